@@ -1,0 +1,3 @@
+export type Schedule =
+  | { readonly kind: 'every'; readonly periodMillis: number }
+  | { readonly kind: 'cron'; readonly expression: string; readonly timezone: string };
