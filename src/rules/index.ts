@@ -1,0 +1,1 @@
+export { type Rule, ruleFileSchema, ruleSchema } from './schema.js';
