@@ -1,0 +1,52 @@
+import path from 'node:path';
+import { decodeText } from '../support/decode.js';
+import { readLimited, shortPath } from './files.js';
+import type { Place } from './place.js';
+import { substitute, type Environment } from './substitute.js';
+import { treeOf, TreePlace, valueOf, type Tree } from './tree.js';
+import { parseYaml } from './yaml.js';
+
+/** A number or boolean whose written form matters (007, 1.10, True) arrives as text: read it with fields.ts. */
+export interface Document {
+  readonly value: unknown;
+  readonly place: Place;
+}
+
+export interface DocumentOptions {
+  /** For `${…}`. Without it, nothing is substituted. */
+  readonly env?: Environment;
+  /** Gains the absolute path of every file that is read or tried, now or later through the Place. */
+  readonly files?: Set<string>;
+}
+
+export interface ObjectOptions extends DocumentOptions {
+  /** Starts each key path in errors. */
+  readonly label?: string;
+  /** Where relative paths start; the working folder by default. */
+  readonly folder?: string;
+}
+
+/** Reads a YAML or JSON file. An empty one gives null. @throws UsageError */
+export function readDocument(file: string, options: DocumentOptions = {}): Document {
+  return documentOfTree(readTree(file, options.files), options);
+}
+
+export function documentOf(object: unknown, options: ObjectOptions = {}): Document {
+  return documentOfTree(treeOf(object, options.label ?? 'config', options.folder ?? process.cwd()), options);
+}
+
+export function readTree(file: string, files?: Set<string>): Tree {
+  const absolute = path.resolve(file);
+  files?.add(absolute);
+  return parseTree(readLimited(absolute), absolute);
+}
+
+export function parseTree(bytes: Uint8Array, file: string): Tree {
+  const name = shortPath(file);
+  return parseYaml(decodeText(bytes, name), name, path.dirname(file));
+}
+
+export function documentOfTree(tree: Tree, { env, files }: DocumentOptions): Document {
+  const fill = env && ((text: string, at: Tree) => substitute(text, env, new TreePlace(at, files)));
+  return { value: valueOf(tree, fill), place: new TreePlace(tree, files) };
+}

@@ -1,0 +1,42 @@
+import { decodeText } from '../support/decode.js';
+import { registerSecret } from '../support/secrets.js';
+import { didYouMean } from '../support/suggest.js';
+import { shortPath } from './files.js';
+import type { Place } from './place.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The escape; a reference, which may hold others one level deep; or an opening that is never closed. */
+const REFERENCE = /\$\$\{|\$\{((?:\$\{[^{}]*\}|[^{}])*)\}|\$\{/g;
+const VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
+
+/** Fills in `${NAME}`, `${NAME:-default}` and `${file:PATH}`. What they give is never searched again. */
+export function substitute(text: string, env: Environment, place: Place): string {
+  return text.replace(REFERENCE, (match, inside: string | undefined) => {
+    if (match === '$${') return '${';
+    if (inside?.startsWith('file:') && !inside.startsWith('file:-')) {
+      return readSecret(substitute(inside.slice('file:'.length), env, place).trim(), place);
+    }
+    const [, name, fallback] = VARIABLE.exec(inside ?? '') ?? [];
+    if (name === undefined) {
+      throw place.error(
+        'a "${" starts none of ${NAME}, ${NAME:-default} and ${file:PATH}; write "$${" for the text itself',
+      );
+    }
+    const value = Object.hasOwn(env, name) ? env[name] : undefined;
+    if (fallback !== undefined) return value || substitute(fallback, env, place);
+    if (value !== undefined) return value;
+    const fix = didYouMean(name, Object.keys(env)) || `; set it, or write \${${name}:-default}`;
+    throw place.error(`the environment variable ${name} is not set${fix}`);
+  });
+}
+
+/** A file's text without the line breaks at its end, masked from now on in logs and errors. */
+export function readSecret(file: string, place: Place): string {
+  const text = decodeText(place.readFile(file), shortPath(place.resolvePath(file)));
+  let end = text.length;
+  while (text[end - 1] === '\n') end--;
+  const secret = text.slice(0, end);
+  registerSecret(secret);
+  return secret;
+}

@@ -1,0 +1,98 @@
+// Values that remember where they were written, through aliases and merges.
+import path from 'node:path';
+import { messageOf, UsageError } from '../support/errors.js';
+import { redact } from '../support/secrets.js';
+import { readLimited } from './files.js';
+import type { Place } from './place.js';
+
+export const MOST_DEPTH = 64;
+
+export interface Spot {
+  readonly label: string;
+  /** Where relative paths start. */
+  readonly folder: string;
+}
+
+export type Tree = Spot &
+  (
+    | { readonly kind: 'scalar'; readonly value: unknown }
+    | { readonly kind: 'list'; readonly items: readonly Tree[] }
+    | { readonly kind: 'map'; readonly entries: ReadonlyMap<string, Tree> }
+  );
+
+export function errorAt(spot: Pick<Spot, 'label'>, message: string): UsageError {
+  return new UsageError(redact(`${spot.label}: ${message}`));
+}
+
+export function isMap(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || prototype === Object.prototype;
+}
+
+/** A value from code, labelled by key path. */
+export function treeOf(value: unknown, label: string, folder: string, depth = 0): Tree {
+  if (depth > MOST_DEPTH) throw errorAt({ label }, `nested over ${MOST_DEPTH} deep; does it hold itself?`);
+  if (Array.isArray(value)) {
+    const items = value.map((item, index) => treeOf(item, `${label}[${index}]`, folder, depth + 1));
+    return { label, folder, kind: 'list', items };
+  }
+  if (!isMap(value)) return { label, folder, kind: 'scalar', value };
+  const entries = Object.entries(value)
+    .filter(([, item]) => item !== undefined)
+    .map(([key, item]) => [key, treeOf(item, `${label}.${key}`, folder, depth + 1)] as const);
+  return { label, folder, kind: 'map', entries: new Map(entries) };
+}
+
+/** The plain value. `mapText` may replace each string. */
+export function valueOf(tree: Tree, mapText?: (text: string, tree: Tree) => string): unknown {
+  switch (tree.kind) {
+    case 'scalar':
+      return mapText && typeof tree.value === 'string' ? mapText(tree.value, tree) : tree.value;
+    case 'list':
+      return tree.items.map((item) => valueOf(item, mapText));
+    case 'map':
+      return Object.fromEntries([...tree.entries].map(([key, item]) => [key, valueOf(item, mapText)]));
+  }
+}
+
+export class TreePlace implements Place {
+  constructor(
+    private readonly tree: Tree,
+    private readonly files: Set<string> | undefined,
+  ) {}
+
+  get label(): string {
+    return this.tree.label;
+  }
+
+  /** A key that was not written stands at the nearest thing that was. */
+  at(...keys: readonly PropertyKey[]): Place {
+    return new TreePlace(keys.reduce(childOf, this.tree), this.files);
+  }
+
+  error(message: string): UsageError {
+    return errorAt(this.tree, message);
+  }
+
+  resolvePath(file: string): string {
+    return path.resolve(this.tree.folder, file);
+  }
+
+  readFile(file: string): Buffer {
+    const absolute = this.resolvePath(file);
+    // Before reading: a file that is missing now is worth watching too.
+    this.files?.add(absolute);
+    try {
+      return readLimited(absolute);
+    } catch (error) {
+      throw this.error(messageOf(error));
+    }
+  }
+}
+
+function childOf(tree: Tree, key: PropertyKey): Tree {
+  const child =
+    tree.kind === 'map' ? tree.entries.get(String(key)) : tree.kind === 'list' && tree.items[Number(key)];
+  return child || { label: tree.label, folder: tree.folder, kind: 'scalar', value: undefined };
+}
