@@ -1,0 +1,31 @@
+// Every kind of output. A new one is a folder beside otlp/ and a row here.
+import type { z } from 'zod';
+import type { Place } from '../config/place.js';
+import type { Environment } from '../config/substitute.js';
+import type { Clock } from '../support/clock.js';
+import { otlpSchema, type OtlpSettings, resolveOtlp } from './otlp/config.js';
+import { namesEndpoint } from './otlp/environment.js';
+import type { QueuedOutputSettings, Sender } from './sender.js';
+
+export interface OutputKind {
+  readonly schema: z.ZodType;
+  /** Whether the environment asks for such an output when the config lists none. */
+  readonly isImplied?: (env: Environment) => boolean;
+  /** `config` is what `schema` gave. */
+  resolve(name: string, config: unknown, place: Place, env: Environment): Promise<QueuedOutputSettings>;
+  /** `settings` is what `resolve` gave. Imports the sender only now, as its libraries are heavy. */
+  openSender(settings: QueuedOutputSettings, clock: Clock): Promise<Sender>;
+}
+
+export const KINDS: Readonly<Record<string, OutputKind>> = {
+  otlp: {
+    schema: otlpSchema,
+    isImplied: namesEndpoint,
+    resolve: resolveOtlp,
+    openSender: (settings: OtlpSettings) => Promise.reject(new Error(`${settings.name} has no sender`)),
+  },
+};
+
+export function kindOf(outputName: string): string {
+  return outputName.split('/', 1)[0]!;
+}
