@@ -1,0 +1,150 @@
+import type { Attributes, Metric } from '../model/metric.js';
+import type { Clock } from '../support/clock.js';
+import type { Notices } from '../support/notices.js';
+import { Cell, type CellHost } from './cell.js';
+import { Family } from './family.js';
+import type { Recorder, Series, SeriesDescriptor } from './series.js';
+
+/** A series that had no sample in this many windows gives up its state and its place under the limit. */
+const EXPIRY_WINDOWS = 3;
+/** Longer, since a summed counter that comes back after being forgotten is counted again in full. */
+const COUNTER_PART_EXPIRY_WINDOWS = 100;
+
+/** Shared by all the windows of a target. */
+export interface SeriesBudget {
+  readonly limit: number;
+  used: number;
+  /** Points of runs that were not exported, by reason. */
+  readonly dropped: Record<'series_limit' | 'clash', number>;
+}
+
+export function seriesBudget(limit: number): SeriesBudget {
+  return { limit, used: 0, dropped: { series_limit: 0, clash: 0 } };
+}
+
+const labelKeys = new WeakMap<Attributes, string>();
+
+function labelKeyOf(attributes: Attributes): string {
+  let key = labelKeys.get(attributes);
+  if (key === undefined) {
+    key = JSON.stringify(Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1)));
+    labelKeys.set(attributes, key);
+  }
+  return key;
+}
+
+function weightOf(cell: Cell): number {
+  return 1 + (cell.descriptor.rollup?.length ?? 0);
+}
+
+/** The samples of one job on one life of a JVM, from one run to the next. */
+export class Window implements Recorder, CellHost {
+  pass = 0;
+  window = 0;
+  #isRun = false;
+  #touched: Cell[] = [];
+  readonly #families = new Map<string, Family>();
+  readonly #tapStartMillis: number;
+  readonly #jvmStartMillis: number;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly notices: Notices,
+    private readonly budget: SeriesBudget,
+    jvmStartMillis?: number,
+  ) {
+    this.#tapStartMillis = clock.now();
+    // The target's clock may be ahead of ours.
+    this.#jvmStartMillis = Math.min(jvmStartMillis ?? Infinity, this.#tapStartMillis);
+  }
+
+  series(descriptor: SeriesDescriptor, attributes: Attributes, origin: string): Series {
+    return new Cell(this, descriptor, attributes, origin);
+  }
+
+  /** From here on, what earlier passes polled is no longer the latest value. */
+  beginPass(kind: 'run' | 'sample'): void {
+    this.pass++;
+    this.#isRun = kind === 'run';
+  }
+
+  endPass(readAtMonotonicMillis = this.clock.monotonic()): void {
+    const millis = Math.round(this.clock.now() - (this.clock.monotonic() - readAtMonotonicMillis));
+    for (const cell of this.#touched) cell.commit(millis, readAtMonotonicMillis);
+    this.#touched = [];
+  }
+
+  /** `alive` tells whether the closing run could read the JVM. */
+  close(endMillis: number, alive: boolean): Metric[] {
+    this.endPass();
+    const closing = {
+      pass: this.pass++,
+      window: this.window++,
+      alive,
+      endMillis,
+      jvmStartMillis: this.#jvmStartMillis,
+      tapStartMillis: this.#tapStartMillis,
+    };
+    const metrics = [...this.#families.values()].flatMap((family) => family.close(closing));
+    // An outage says nothing about which series have gone.
+    if (alive) this.#expire((cell) => !cell.histogram && cell.activeIn < this.window - EXPIRY_WINDOWS);
+    return metrics;
+  }
+
+  /** Gives its series back to the budget. */
+  discard(): void {
+    this.#expire(() => true);
+  }
+
+  attach(cell: Cell): Cell | undefined {
+    const { name, type, unit, valueType } = cell.descriptor;
+    const family = this.#families.get(name) ?? new Family(cell.descriptor);
+    if (family.descriptor.type !== type || family.descriptor.unit !== unit) {
+      const { type: keptType, unit: keptUnit } = family.descriptor;
+      const advice = `as a ${keptType} in "${keptUnit}" and as a ${type} in "${unit}"; the second is left out`;
+      return this.#drop('clash', `clash ${name}`, `${name} is given ${advice}. Rename one of them`);
+    }
+    if (valueType === 'double') family.widen();
+    const key = labelKeyOf(cell.attributes);
+    const holder = family.cells.get(key);
+    if (holder) return holder;
+    if (this.budget.used + weightOf(cell) > this.budget.limit) {
+      const advice = 'narrow the rules, or raise maxSeries';
+      const message = `over ${this.budget.limit} series: ${name} and later ones are dropped and counted; ${advice}`;
+      return this.#drop('series_limit', 'series limit', message);
+    }
+    this.budget.used += weightOf(cell);
+    this.#families.set(name, family);
+    family.cells.set(key, cell);
+    cell.attached = true;
+    return cell;
+  }
+
+  touch(cell: Cell): void {
+    this.#touched.push(cell);
+  }
+
+  clash({ descriptor: { name } }: Cell, [kept, other]: readonly [string, string]): void {
+    const advice = 'the first is kept. Add a metricAttribute that tells them apart';
+    this.#drop('clash', `clash ${name}`, `${kept} and ${other} give the same series of ${name}; ${advice}`);
+  }
+
+  #drop(reason: keyof SeriesBudget['dropped'], key: string, message: string): undefined {
+    if (this.#isRun) this.budget.dropped[reason]++;
+    this.notices.raise(key, message);
+    return undefined;
+  }
+
+  #expire(hasExpired: (cell: Cell) => boolean): void {
+    for (const [name, { cells }] of this.#families) {
+      cells.forEach((cell, key) => {
+        cell.counterSum?.forgetBefore(this.window - COUNTER_PART_EXPIRY_WINDOWS);
+        if (!hasExpired(cell)) return;
+        cells.delete(key);
+        cell.attached = false;
+        this.budget.used -= weightOf(cell);
+      });
+      if (cells.size === 0) this.#families.delete(name);
+    }
+  }
+}
