@@ -1,0 +1,29 @@
+import { createHash } from 'node:crypto';
+import { CronTimes } from './cron.js';
+import type { Schedule } from './schedule.js';
+
+/**
+ * How long after the run at start the second one comes: from half a period to one and a half. It falls on
+ * the key's own offset into the period, which spreads targets out and is the same after a restart.
+ */
+export function secondRunDelay(periodMillis: number, key: string, startMillis: number): number {
+  const offset = createHash('sha256').update(key).digest().readUIntBE(0, 6) % periodMillis;
+  const delay = (offset - (startMillis % periodMillis) + periodMillis) % periodMillis;
+  return delay < periodMillis / 2 ? delay + periodMillis : delay;
+}
+
+/** When a ticker started at `startMillis` would tick. Fewer than `count` if a cron pattern ends. */
+export function nextRuns(schedule: Schedule, key: string, startMillis: number, count: number): number[] {
+  if (schedule.kind === 'every') {
+    const second = startMillis + secondRunDelay(schedule.periodMillis, key, startMillis);
+    return Array.from({ length: count }, (_, run) =>
+      run === 0 ? startMillis : second + (run - 1) * schedule.periodMillis,
+    );
+  }
+  const times = CronTimes.of(schedule);
+  const runs: number[] = [];
+  for (let time = times.next(startMillis); time < Infinity && runs.length < count; time = times.next(time)) {
+    runs.push(time);
+  }
+  return runs;
+}
