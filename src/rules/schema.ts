@@ -15,6 +15,8 @@ const number = parsed('a number', (written) =>
 
 const texts = z.union([text, z.array(text)]);
 
+const conditions = z.record(z.string(), texts).optional();
+
 const scalar = z.union([z.string(), z.number(), z.boolean()]);
 const argumentValue = z.union([scalar, z.null(), z.array(scalar)]);
 const argument = z.union([
@@ -32,6 +34,7 @@ const inherited = {
   sourceUnit: text
     .nullish()
     .describe('The unit of the MBean value, to convert from: ms, us or ns to s; % to 1.'),
+  scale: number.optional().describe('Multiplies the value, for a conversion that sourceUnit lacks.'),
   dropNegativeValues: flag
     .optional()
     .describe('Gives no point for a negative value, such as -1 for unknown.'),
@@ -39,6 +42,8 @@ const inherited = {
     .record(z.string(), z.union([z.string(), z.record(z.string(), texts)]))
     .nullish()
     .describe('Labels. Each is an expression such as param(name), a template, or a map of states.'),
+  when: conditions.describe('Gives points only while each expression matches one of its patterns.'),
+  unless: conditions.describe('Gives no points while an expression matches one of its patterns.'),
   rollup: z
     .array(z.enum(ROLLUPS))
     .optional()

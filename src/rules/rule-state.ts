@@ -1,0 +1,105 @@
+import type { TapContext } from '../collect/collector.js';
+import type { Attributes } from '../model/metric.js';
+import type { ObjectName } from '../model/object-name.js';
+import type { Series, SeriesDescriptor } from '../window/series.js';
+import type { Mapping } from './mapping.js';
+import type { LabelList } from './scope.js';
+
+const MOST_REMARKS = 20;
+const MOST_SHARED = 10_000;
+
+/** Gives equal things one object. It forgets everything when full, since keys may come from changing values. */
+export class Shared<T> {
+  readonly #known = new Map<string, T>();
+
+  get(key: string, create: () => T): T {
+    let value = this.#known.get(key);
+    if (value === undefined) {
+      if (this.#known.size >= MOST_SHARED) this.#known.clear();
+      this.#known.set(key, (value = create()));
+    }
+    return value;
+  }
+}
+
+/** What the beans of one JVM share of a metric: its two descriptors, and the way to the recorder. */
+export interface MetricState {
+  readonly rule: RuleState;
+  readonly mapping: Mapping;
+  readonly int: SeriesDescriptor;
+  readonly double: SeriesDescriptor;
+}
+
+/** One rule at work on one JVM. */
+export class RuleState {
+  readonly #remarks = new Map<string, string>();
+  readonly #metrics = new Map<Mapping, Shared<MetricState>>();
+
+  constructor(
+    readonly context: TapContext,
+    private readonly labelSets: Shared<Attributes>,
+  ) {}
+
+  get remarks(): string[] {
+    return [...this.#remarks.values()];
+  }
+
+  /** Keeps the first remark on each `subject`: one bean stands for all that are like it. */
+  remark(subject: string, bean: ObjectName, describe: () => string): void {
+    if (this.#remarks.size >= MOST_REMARKS || this.#remarks.has(subject)) return;
+    this.#remarks.set(subject, `${bean.text}: ${describe()}`);
+  }
+
+  metric(mapping: Mapping, name: string, memberDescription: string): MetricState {
+    let byName = this.#metrics.get(mapping);
+    if (!byName) this.#metrics.set(mapping, (byName = new Shared()));
+    return byName.get(name, () => {
+      const { type, unit, rollup, description = memberDescription } = mapping;
+      const descriptor = { name, description, type, unit, ...(rollup.length > 0 && { rollup }) };
+      return {
+        rule: this,
+        mapping,
+        int: { ...descriptor, valueType: 'int' },
+        double: { ...descriptor, valueType: 'double' },
+      };
+    });
+  }
+
+  attributes(labels: LabelList): Attributes {
+    return this.labelSets.get(JSON.stringify(labels), () => {
+      const pairs = labels.flatMap((name, at) =>
+        at % 2 === 0 ? [[name, labels[at + 1] ?? ''] as const] : [],
+      );
+      return Object.fromEntries(pairs);
+    });
+  }
+}
+
+/** One series as one value feeds it. It is asked of the recorder at the first point, which shows its value type. */
+export class Outlet {
+  private series: Series | undefined;
+
+  constructor(
+    readonly metric: MetricState,
+    readonly attributes: Attributes,
+    private readonly origin: string,
+    /** Once true, it stays so: an attribute declared as Object may hold 1 now and 1.5 later. */
+    private isDouble: boolean,
+  ) {}
+
+  get isOpen(): boolean {
+    return this.series !== undefined;
+  }
+
+  /** Takes the bean's own number, before conversion. */
+  put(number: number, isInteger: boolean): void {
+    const { mapping } = this.metric;
+    if (!Number.isFinite(number) || (number < 0 && mapping.dropsNegatives)) return;
+    if (this.series === undefined || !(isInteger || this.isDouble)) {
+      this.isDouble ||= !isInteger || mapping.isDouble;
+      const descriptor = this.isDouble ? this.metric.double : this.metric.int;
+      this.series = this.metric.rule.context.recorder.series(descriptor, this.attributes, this.origin);
+    }
+    this.series.set((number * mapping.multiplier) / mapping.divisor);
+  }
+}
