@@ -1,4 +1,5 @@
 import type { Value } from '../model/value.js';
+import { parseJson } from '../sources/http/json.js';
 
 const INTEGER = /^[+-]?\d{1,20}$/;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -19,11 +20,7 @@ export function parseText(text: string): Value {
 
 function parseDocument(text: string): Value {
   try {
-    return JSON.parse(text, (_, value: unknown) => {
-      if (Number.isInteger(value)) return BigInt(value as number);
-      if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
-      return { kind: 'composite', entries: new Map(Object.entries(value)) };
-    }) as Value;
+    return parseJson(text);
   } catch {
     return text;
   }

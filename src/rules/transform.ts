@@ -4,6 +4,7 @@ import { types } from 'node:util';
 import { compileFunction, type Context, createContext, Script } from 'node:vm';
 import type { Place } from '../config/place.js';
 import { entriesOf, isStructured, type Value } from '../model/value.js';
+import { decodeText } from '../support/decode.js';
 import type { LabelList } from './scope.js';
 
 const TIME_LIMIT_MILLIS = 1000;
@@ -95,8 +96,8 @@ class Overtime extends Error {
 const loaded = new Map<string, WeakRef<Transform>>();
 
 export function loadTransform(written: string, place: Place): Transform {
-  const source = new TextDecoder().decode(place.readFile(written));
   const file = place.resolvePath(written);
+  const source = decodeText(place.readFile(written), file);
   const known = loaded.get(file)?.deref();
   if (known?.source === source) return known;
   try {
