@@ -5,7 +5,7 @@ import type { Place } from '../config/place.js';
 import { messageOf } from '../support/errors.js';
 import type { TlsConfig } from './config.js';
 import type { Contents } from './contents.js';
-import { naming, readContents } from './files.js';
+import type { TlsFiles } from './files.js';
 import { toPem } from './pem.js';
 
 interface Identity {
@@ -13,22 +13,23 @@ interface Identity {
   readonly key: string;
 }
 
-export async function loadIdentity(config: TlsConfig, place: Place): Promise<Identity | undefined> {
+export async function loadIdentity(files: TlsFiles): Promise<Identity | undefined> {
+  const { config, place } = files;
   checkKeysAgree(config, place);
   const certFile = config.keystore === undefined ? 'cert' : 'keystore';
   if (config[certFile] === undefined) return undefined;
   const keyFile = config.key === undefined ? certFile : 'key';
 
-  const contents = await readContents(config, certFile, place);
+  const contents = await files.contents(certFile);
   if (contents.certificates.length === 0) {
     const fix =
       contents.keys.length > 0 && keyFile === 'key'
         ? 'are cert and key swapped?'
         : 'name a file that has one';
-    throw place.at(certFile).error(`${config[certFile]} holds no certificate; ${fix}`);
+    throw files.error(certFile, `holds no certificate; ${fix}`);
   }
-  const { keys } = keyFile === certFile ? contents : await readContents(config, keyFile, place);
-  const key = unlockOnlyKey(keys, config, keyFile, place);
+  const { keys } = keyFile === certFile ? contents : await files.contents(keyFile);
+  const key = unlockOnlyKey(keys, files, keyFile);
 
   // A store may keep an older certificate of the same key.
   const [own] = contents.certificates
@@ -79,27 +80,26 @@ const NO_KEY_FIX = {
   keystore: 'if it is a trust store, name it under truststore',
 };
 
-function unlockOnlyKey(
-  keys: Contents['keys'],
-  config: TlsConfig,
-  file: keyof typeof NO_KEY_FIX,
-  place: Place,
-): KeyObject {
+function unlockOnlyKey(keys: Contents['keys'], files: TlsFiles, file: keyof typeof NO_KEY_FIX): KeyObject {
+  const { config, place } = files;
   const [stored] = keys;
-  if (!stored) throw place.at(file).error(`${config[file]} holds no private key; ${NO_KEY_FIX[file]}`);
+  if (!stored) throw files.error(file, `holds no private key; ${NO_KEY_FIX[file]}`);
   if (keys.length > 1) {
     const aliases = keys.flatMap(({ alias }) => alias ?? []).join(', ');
     const fix = aliases
       ? ` (${aliases}); copy the one to use into a store of its own: keytool -importkeystore -srcalias ALIAS`
       : '; keep only the one to use';
-    throw place.at(file).error(`${config[file]} holds ${keys.length} private keys${fix}`);
+    throw files.error(file, `holds ${keys.length} private keys${fix}`);
   }
-  const key = naming(config, file, place, () => stored.unlock(config.keyPassword ?? config.keystorePassword));
+  const key = files.naming(file, () => stored.unlock(config.keyPassword ?? config.keystorePassword));
   if (key) return key;
   if (config.keyPassword !== undefined) {
     throw place
       .at('keyPassword')
       .error(`keyPassword does not open the key in ${config[file]}; check the password`);
+  }
+  if (file === 'keystore' && !config.keystorePassword) {
+    throw files.error(file, 'needs a password; set keystorePassword');
   }
   throw place.at(file).error(`the key in ${config[file]} has a password of its own; set keyPassword`);
 }
