@@ -1,7 +1,10 @@
 import { UsageError } from '../support/errors.js';
 
-const PROPERTY = /([^,=:*?\n]+)=("(?:[^"\\\n]|\\[\\n"*?])*"|[^,=:"\n]*)(?:,(?!$)|$)/y;
-const ANY_OTHER_KEYS = /\*(?:,(?!$)|$)/y;
+// Like the JDK, these take any character after a closing quote as a comma, and a last comma after a lone *.
+const PROPERTY = /([^,=:*?\n]+)=(?:("(?:[^"\\\n]|\\[\\n"*?])*")(?:.(?!$)|$)|([^,=:"\n]*)(?:,(?!$)|$))/sy;
+const ANY_OTHER_KEYS = /\*(?:,|$)/y;
+/** Far beyond any real name, and well within what the stack of the regular expression holds. */
+const LONGEST = 1_000_000;
 
 /** A JMX ObjectName or pattern, by the grammar of javax.management.ObjectName. */
 export class ObjectName {
@@ -18,7 +21,9 @@ export class ObjectName {
 
   /** @throws UsageError naming what is wrong. */
   static parse(text: string): ObjectName {
-    const invalid = (cause: string): Error => new UsageError(`"${text}" is not an ObjectName: ${cause}`);
+    const invalid = (cause: string): Error =>
+      new UsageError(`"${excerpt(text)}" is not an ObjectName: ${cause}`);
+    if (text.length > LONGEST) throw invalid('it is too long');
     const colon = text.indexOf(':');
     if (colon < 0 || colon === text.length - 1) throw invalid('write it as domain:key=value, or domain:*');
     const domain = text.slice(0, colon);
@@ -28,9 +33,11 @@ export class ObjectName {
     let allowsOtherKeys = false;
     for (let position = colon + 1; position < text.length;) {
       PROPERTY.lastIndex = ANY_OTHER_KEYS.lastIndex = position;
-      const [written, key, value] = PROPERTY.exec(text) ?? ANY_OTHER_KEYS.exec(text) ?? [];
+      const [written, key, quoted, value = quoted] = PROPERTY.exec(text) ?? ANY_OTHER_KEYS.exec(text) ?? [];
       if (written === undefined) {
-        throw invalid(`expected key=value at "${text.slice(position)}"; quote a value that holds , = or :`);
+        throw invalid(
+          `expected key=value at "${excerpt(text.slice(position))}"; quote a value that holds , = or :`,
+        );
       }
       if (key === undefined ? allowsOtherKeys : properties.has(key))
         throw invalid(`"${key ?? '*'}" stands twice`);
@@ -81,6 +88,10 @@ export class ObjectName {
   toJSON(): string {
     return this.text;
   }
+}
+
+function excerpt(text: string): string {
+  return text.length > 300 ? `${text.slice(0, 300)}…` : text;
 }
 
 function unquote(value: string): string {
