@@ -1,5 +1,5 @@
 // The small language of labels and templates: param(name), lowercase(beanattr(Type)), 'a.{key(1)}'.
-import { UsageError } from '../support/errors.js';
+import { messageOf, UsageError } from '../support/errors.js';
 import { didYouMean } from '../support/suggest.js';
 import { parsePath, type Path } from './path.js';
 
@@ -11,14 +11,18 @@ export type Source =
   | { readonly kind: 'domain' | 'value' };
 
 const FILTERS = ['lowercase', 'snakecase', 'text'] as const;
-const FUNCTIONS = ['param', 'beanattr', 'const', 'key', 'field', 'domain', 'value', ...FILTERS];
+const FUNCTIONS = ['param', 'beanattr', 'const', 'key', 'field', 'domain', 'value', 'extract', ...FILTERS];
 const CALL = /^(\w+)\s*\((.*)\)$/s;
+const END_OF_PART = /\)\s*\}/g;
 const MOST_FILTERS = 8;
+
+/** `extract()` keeps its pattern as text too, so that expressions can be compared as JSON. */
+type Filter = (typeof FILTERS)[number] | { readonly pattern: string; readonly regExp: RegExp };
 
 export interface Expression {
   readonly source: Source;
   /** Innermost first. */
-  readonly filters: readonly (typeof FILTERS)[number][];
+  readonly filters: readonly Filter[];
 }
 
 /** Its parts are joined. A lone expression is a template of one part. */
@@ -30,7 +34,7 @@ export function constant(text: string): Expression {
 
 /** @throws UsageError naming what is wrong, as do the other parsers here. */
 export function parseExpression(written: string): Expression {
-  const filters: Expression['filters'][number][] = [];
+  const filters: Filter[] = [];
   let rest = written.trim();
   while (filters.length <= MOST_FILTERS) {
     const [, name, argument = ''] = CALL.exec(rest) ?? [];
@@ -40,10 +44,39 @@ export function parseExpression(written: string): Expression {
     }
     rest = argument.trim();
     const filter = FILTERS.find((known) => known === name);
-    if (filter === undefined) return { source: parseSource(name, rest), filters };
-    filters.unshift(filter);
+    if (filter !== undefined) {
+      filters.unshift(filter);
+    } else if (name === 'extract') {
+      const comma = outerComma(rest);
+      filters.unshift(parsePattern(rest.slice(comma + 1).trim()));
+      rest = rest.slice(0, comma).trim();
+    } else {
+      return { source: parseSource(name, rest), filters };
+    }
   }
   throw new UsageError(`"${written}" is nested too deeply`);
+}
+
+function outerComma(text: string): number {
+  let depth = 0;
+  for (let position = 0; position < text.length; position++) {
+    if (text[position] === '(') depth++;
+    else if (text[position] === ')') depth--;
+    else if (text[position] === ',' && depth === 0) return position;
+  }
+  throw new UsageError(
+    "extract() takes an expression and a pattern, as in extract(param(name), 'pool-(.*)')",
+  );
+}
+
+function parsePattern(written: string): Filter {
+  const pattern = /^(['"]).*\1$/s.test(written) ? written.slice(1, -1) : written;
+  if (pattern === '') throw new UsageError('extract() needs a pattern after the comma');
+  try {
+    return { pattern, regExp: new RegExp(pattern) };
+  } catch (error) {
+    throw new UsageError(`extract() cannot use its pattern: ${messageOf(error)}`);
+  }
 }
 
 function parseSource(name: string, argument: string): Source {
@@ -80,8 +113,10 @@ export function parseTemplate(written: string): Template {
     if (literal.includes('}')) throw invalid();
     if (literal !== '') parts.push(constant(literal));
     if (opening < 0) break;
-    const closing = written.indexOf('}', opening);
-    if (closing < 0) throw invalid();
+    // Not just any brace: a pattern may hold some.
+    END_OF_PART.lastIndex = opening;
+    if (!END_OF_PART.test(written)) throw invalid();
+    const closing = END_OF_PART.lastIndex - 1;
     parts.push(parseExpression(written.slice(opening + 1, closing)));
     position = closing + 1;
   }
@@ -102,10 +137,8 @@ export function render(
   let rendered = '';
   for (const part of template) {
     let text = part.source.kind === 'const' ? part.source.text : read(part);
+    for (const filter of part.filters) text = text === undefined ? undefined : applyFilter(filter, text);
     if (text === undefined) return undefined;
-    for (const filter of part.filters) {
-      if (filter !== 'text') text = filter === 'lowercase' ? text.toLowerCase() : snakeCase(text);
-    }
     rendered += text;
   }
   return rendered;
@@ -114,6 +147,14 @@ export function render(
 /** The template's text if it is the same for every bean. */
 export function fixedText(template: Template): string | undefined {
   return render(template, () => undefined);
+}
+
+function applyFilter(filter: Filter, text: string): string | undefined {
+  if (filter === 'text') return text;
+  if (filter === 'lowercase') return text.toLowerCase();
+  if (filter === 'snakecase') return snakeCase(text);
+  const match = filter.regExp.exec(text);
+  return match ? (match.slice(1).find((group) => group !== undefined) ?? match[0]) : undefined;
 }
 
 function snakeCase(text: string): string {

@@ -83,8 +83,7 @@ export class Outlet {
     readonly metric: MetricState,
     readonly attributes: Attributes,
     private readonly origin: string,
-    /** Once true, it stays so: an attribute declared as Object may hold 1 now and 1.5 later. */
-    private isDouble: boolean,
+    private readonly isDeclaredDouble: boolean,
   ) {}
 
   get isOpen(): boolean {
@@ -95,10 +94,11 @@ export class Outlet {
   put(number: number, isInteger: boolean): void {
     const { mapping } = this.metric;
     if (!Number.isFinite(number) || (number < 0 && mapping.dropsNegatives)) return;
-    if (this.series === undefined || !(isInteger || this.isDouble)) {
-      this.isDouble ||= !isInteger || mapping.isDouble;
-      const descriptor = this.isDouble ? this.metric.double : this.metric.int;
-      this.series = this.metric.rule.context.recorder.series(descriptor, this.attributes, this.origin);
+    if (this.series === undefined) {
+      // Should a fraction come later, the recorder makes the metric double.
+      const { int, double, rule } = this.metric;
+      const isDouble = !isInteger || this.isDeclaredDouble || mapping.isDouble;
+      this.series = rule.context.recorder.series(isDouble ? double : int, this.attributes, this.origin);
     }
     this.series.set((number * mapping.multiplier) / mapping.divisor);
   }

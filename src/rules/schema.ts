@@ -51,7 +51,7 @@ const inherited = {
   parseText: flag.optional().describe('Reads text as the number or the JSON that it holds.'),
   maxValues: integer(1)
     .optional()
-    .describe('The most values that a wildcard or a transform may give for one bean. Default 1000.'),
+    .describe('The most values that a wildcard or a transform may give for one attribute. Default 1000.'),
 };
 
 const metricSchema = z.strictObject({

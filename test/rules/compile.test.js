@@ -9,7 +9,8 @@ import { ROOT, scratchFolder } from '../support/files.js';
 import { compile, compileFile } from './support.js';
 
 /** The first of `entries` is on line 4. */
-const mapping = (...entries) => `\n- bean: a:type=B\n  mapping:\n${entries.map((entry) => `    ${entry}\n`).join('')}`;
+const mapping = (...entries) =>
+  `\n- bean: a:type=B\n  mapping:\n${entries.map((entry) => `    ${entry}\n`).join('')}`;
 
 const MISTAKES = [
   [mapping('A: { rolup: [max] }'), 4, /unknown key "rolup"; did you mean "rollup"/],
@@ -46,13 +47,21 @@ const MISTAKES = [
   [mapping('A.*: { metric: a }'), 4, /would all be one gauge; use key\(1\)/],
   [mapping('A: { type: state }'), 4, /needs a map of states/],
   [mapping('A: { metricAttribute: { s: { up: UP } } }'), 4, /need one that takes all other values/],
-  [mapping("A: { metricAttribute: { s: { up: '*', down: '*' } } }"), 4, /"\*" already stands for the state "up"/],
+  [
+    mapping("A: { metricAttribute: { s: { up: '*', down: '*' } } }"),
+    4,
+    /"\*" already stands for the state "up"/,
+  ],
   [mapping("A: { metricAttribute: { s: { up: '*' }, t: { up: '*' } } }"), 4, /second map of states/],
   [mapping('A: { values: { UP: 1 }, divideBy: B }'), 4, /divideBy cannot go with values/],
   [mapping('A: { divideBy: B.* }'), 4, /has 1 wildcard, but "A" has 0/],
   [mapping("'get*': { invoke: [] }"), 4, /named in full/],
   [mapping('A: { transform: ./absent.js }'), 4, /absent\.js/],
-  [mapping('A: { metric: m }', 'B: { metric: m, type: counter }'), 5, /type "counter" here, but "gauge" at \S*:4/],
+  [
+    mapping('A: { metric: m }', 'B: { metric: m, type: counter }'),
+    5,
+    /type "counter" here, but "gauge" at \S*:4/,
+  ],
   [mapping('A: { metric: m, unit: s }', 'B: { metric: m }'), 5, /unit "" here, but "s" at \S*:4/],
   [mapping('A: { metric: m }', 'B: { metric: m }'), 5, /same series here as at \S*:4/],
   [mapping('A: { type: counter }').repeat(2), 8, /same series here as at \S*:4/],
@@ -102,7 +111,13 @@ test('declares fixed names and each pattern once, with anchors redefined', async
     ['a:name=*,type=B', 'b:*'],
   );
   assert.deepEqual(
-    metrics.map(({ name, unit, description, rollup, attributes }) => [name, unit, description, rollup, attributes]),
+    metrics.map(({ name, unit, description, rollup, attributes }) => [
+      name,
+      unit,
+      description,
+      rollup,
+      attributes,
+    ]),
     [
       ['p.a', '{x}', 'The a.', ['min', 'max'], ['name', 'on']],
       ['p.B', '{x}', '', [], ['name']],

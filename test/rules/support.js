@@ -11,5 +11,7 @@ export async function compileFile(file, options) {
 
 /** `list` is the YAML under `rules:`, starting with a line break; its first line is line 2 of rules.yaml. */
 export function compile(list, otherFiles = {}) {
-  return compileFile(path.join(scratchFolder({ 'rules.yaml': `rules:${list}`, ...otherFiles }), 'rules.yaml'));
+  return compileFile(
+    path.join(scratchFolder({ 'rules.yaml': `rules:${list}`, ...otherFiles }), 'rules.yaml'),
+  );
 }
