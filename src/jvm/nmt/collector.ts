@@ -1,0 +1,133 @@
+import type { Collector, Pass, Tap, TapContext } from '../../collect/collector.js';
+import type { Rollup } from '../../model/metric.js';
+import { toText } from '../../model/value.js';
+import { Failure } from '../../sources/failure.js';
+import type { Connection } from '../../sources/source.js';
+import type { Series } from '../../window/series.js';
+import { BEANS } from '../beans.js';
+import { type BuiltInOptions, DEFAULT_ROLLUP, gauge, seriesOf } from '../declare.js';
+import { type NativeMemory, type NmtSummary, parseNmtSummary } from './parse.js';
+
+const FLAG = '-XX:NativeMemoryTracking=summary';
+const UNAVAILABLE = 'nmt.unavailable';
+const FAILING = 'nmt.failing';
+
+function declareMetrics(rollup: readonly Rollup[]) {
+  const pair = (prefix: string, whose: string, attributes?: string[]) => ({
+    reserved: gauge(`${prefix}.reserved`, 'By', `Address space reserved ${whose}.`, { attributes, rollup }),
+    committed: gauge(`${prefix}.committed`, 'By', `Memory committed ${whose}.`, { attributes, rollup }),
+  });
+  return {
+    category: pair('jvm.nmt', 'for one category of native memory tracking', ['jvm.nmt.category']),
+    total: pair('jvm.nmt.total', 'for all categories'),
+  };
+}
+
+export function nmtCollector({ rollup = DEFAULT_ROLLUP }: BuiltInOptions = {}): Collector {
+  const metrics = declareMetrics(rollup);
+  return {
+    name: 'nmt',
+    fingerprint: `nmt ${rollup.join()}`,
+    // Binding to DiagnosticCommand would fetch its large MBeanInfo, and the first call tells as much.
+    patterns: [],
+    metrics: Object.values(metrics).flatMap((group) => Object.values(group)),
+    start: (context) => new NmtTap(context, metrics, rollup.length > 0),
+  };
+}
+
+type MemorySeries = Record<'reserved' | 'committed', Series>;
+
+class NmtTap implements Tap {
+  readonly #total: MemorySeries;
+  #categories = new Map<string, MemorySeries>();
+  #scale: 'B' | 'KB' = 'B';
+  /** `unavailable` lasts as long as the JVM does; while `failing`, only runs try again. */
+  #state: 'working' | 'failing' | 'unavailable' = 'working';
+
+  constructor(
+    private readonly context: TapContext,
+    private readonly metrics: ReturnType<typeof declareMetrics>,
+    private readonly hasRollup: boolean,
+  ) {
+    this.#total = seriesOf(context.recorder, metrics.total, BEANS.diagnosticCommand.text);
+  }
+
+  get samples(): boolean {
+    return this.hasRollup && this.#state === 'working';
+  }
+
+  bind(): undefined {
+    return undefined;
+  }
+
+  async afterRead({ kind, connection }: Pass): Promise<void> {
+    if (kind === 'sample' ? !this.samples : this.#state === 'unavailable') return;
+    const reply = await this.#requestSummary(connection);
+    if (reply instanceof Failure) return this.#onFailure(reply);
+    const summary = parseNmtSummary(reply);
+    if (summary) return this.#record(summary);
+    if (/tracking (is not enabled|has been shut ?down|is not supported)/i.test(reply)) {
+      return this.#giveUp(`NMT is off; for native memory metrics, start the JVM with ${FLAG}`, 'info');
+    }
+    this.#onFailure(new Failure('unreadable', 'the reply is no NMT summary'));
+  }
+
+  async #requestSummary(connection: Connection): Promise<string | Failure> {
+    const reply = await connection.invoke(BEANS.diagnosticCommand, {
+      operation: 'vmNativeMemory',
+      arguments: [{ type: '[Ljava.lang.String;', value: ['summary', `scale=${this.#scale}`] }],
+    });
+    if (reply instanceof Failure) return reply;
+    const text = toText(reply) ?? '';
+    if (this.#scale === 'KB' || !text.includes('Incorrect scale value')) return text;
+    // Older JDKs have no finer scale.
+    this.#scale = 'KB';
+    return this.#requestSummary(connection);
+  }
+
+  #record({ total, categories }: NmtSummary): void {
+    const { recorder, notices } = this.context;
+    this.#state = 'working';
+    notices.clear(UNAVAILABLE, 'NMT is now being read');
+    notices.clear(FAILING, 'NMT is being read again');
+    setMemory(this.#total, total);
+
+    const previous = this.#categories;
+    this.#categories = new Map();
+    for (const [label, memory] of categories) {
+      const series =
+        previous.get(label) ??
+        seriesOf(recorder, this.metrics.category, BEANS.diagnosticCommand.text, {
+          'jvm.nmt.category': label,
+        });
+      this.#categories.set(label, series);
+      setMemory(series, memory);
+    }
+  }
+
+  #onFailure({ type, message }: Failure): void {
+    if (type === 'denied') {
+      this.#giveUp(`NMT needs a readwrite JMX user, and a JVM started with ${FLAG}`, 'warn');
+    } else if (type === 'no_bean' || type === 'no_member') {
+      this.#giveUp(
+        `NMT cannot be read, as the target offers no vmNativeMemory operation; it needs a HotSpot JVM started with ${FLAG}, read over JMX or Jolokia`,
+        'info',
+      );
+    } else {
+      this.#state = 'failing';
+      this.context.countError(type);
+      this.context.notices.raise(FAILING, `NMT could not be read: ${message}; other metrics continue`);
+    }
+  }
+
+  #giveUp(advice: string, level: 'info' | 'warn'): void {
+    this.#state = 'unavailable';
+    this.context.notices.clear(FAILING);
+    this.context.notices.raise(UNAVAILABLE, `${advice}; other metrics continue`, level);
+  }
+}
+
+function setMemory(series: MemorySeries, { reservedBytes, committedBytes }: NativeMemory): void {
+  series.reserved.set(reservedBytes);
+  series.committed.set(committedBytes);
+}
