@@ -1,0 +1,58 @@
+package servers;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.hdfs.HdfsConfiguration;
+import org.apache.hadoop.hdfs.qjournal.server.JournalNode;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.server.namenode.NameNode;
+
+/** One HDFS daemon, as hdfs-site.xml describes it, and a client of the cluster. */
+public final class HdfsDriver {
+  private static final Configuration CONFIG = new HdfsConfiguration();
+
+  private HdfsDriver() {}
+
+  public static void main(String[] arguments) throws IOException {
+    Driver.serve(Map.of(
+        "start", none -> start(),
+        "write", words -> write(words.split(" ")),
+        "read", HdfsDriver::read));
+  }
+
+  private static void start() throws Exception {
+    switch (Driver.text("role")) {
+      case "NameNode" -> {
+        NameNode.format(new Configuration(CONFIG));
+        NameNode.createNameNode(new String[0], CONFIG);
+      }
+      case "DataNode" -> {
+        DataNode node = DataNode.createDataNode(new String[0], CONFIG);
+        Driver.await(node::isDatanodeFullyStarted);
+      }
+      default -> {
+        JournalNode node = new JournalNode();
+        node.setConf(CONFIG);
+        node.start();
+      }
+    }
+  }
+
+  /** PATH BYTES REPLICAS */
+  private static void write(String[] words) throws IOException {
+    try (OutputStream file = FileSystem.get(CONFIG).create(new Path(words[0]), Short.parseShort(words[2]))) {
+      file.write(new byte[Integer.parseInt(words[1])]);
+    }
+  }
+
+  private static void read(String path) throws IOException {
+    try (InputStream file = FileSystem.get(CONFIG).open(new Path(path))) {
+      file.readAllBytes();
+    }
+  }
+}
