@@ -13,7 +13,7 @@ export const DEFAULT_ROLLUP: readonly Rollup[] = ['avg', 'max'];
 
 export const NO_LABELS: Attributes = Object.freeze({});
 
-type Details = Pick<MetricDeclaration, 'attributes' | 'rollup' | 'bounds'>;
+type Details = Pick<MetricDeclaration, 'attributes' | 'rollup' | 'bounds' | 'startsWithTap'>;
 type Declare = (name: string, unit: string, description: string, details?: Details) => MetricDeclaration;
 
 const INTEGER_UNIT =

@@ -6,6 +6,7 @@ import type { Missed } from './ledger.js';
 export class Durations {
   #count = 0;
   #millis = 0;
+  /** Held back until the window closes, so that a real collection is the latest and not a mean. */
   #latestMillis = NaN;
   #isCountKnown = true;
 
@@ -14,8 +15,8 @@ export class Durations {
   add(millis: number): void {
     this.#count++;
     this.#millis += millis;
+    this.series.duration.observe(this.#latestMillis / 1000);
     this.#latestMillis = millis;
-    this.series.duration.observe(millis / 1000);
   }
 
   /** Each counts as their mean. That keeps the average exact, and the maximum a true lower bound. */
@@ -27,12 +28,11 @@ export class Durations {
     this.#count += count;
     this.#millis += millis;
     this.series.duration.observe(millis / count / 1000, count);
-    // With no weight, this only puts a real collection back as the latest.
-    this.series.duration.observe(this.#latestMillis / 1000, 0);
   }
 
   /** `watchedMillis` is the part of the window that was watched. A 0 is sent only if it is certain. */
   closeWindow(watchedMillis: number, wasRead: boolean): void {
+    this.series.duration.observe(this.#latestMillis / 1000);
     if (this.#count > 0 || (wasRead && this.#isCountKnown)) {
       this.series.count.observe(this.#count);
       this.series.portion.observe(portion(this.#millis, watchedMillis));

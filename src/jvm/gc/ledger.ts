@@ -30,7 +30,7 @@ export class GcLedger {
   #settledId = 0;
   #counters?: { readonly count: number; readonly millis: number };
   /** Events that no reading of the counters has covered yet. */
-  #ahead: { readonly id: number; readonly millis: number }[] = [];
+  #ahead?: { readonly firstId: number; count: number; millis: number };
   readonly #open: Stretch[] = [];
   #isInOutage = false;
 
@@ -49,37 +49,31 @@ export class GcLedger {
       stretch.count--;
       stretch.millis -= millis;
     } else {
-      this.#ahead.push({ id: event.id, millis });
+      this.#ahead ??= { firstId: event.id, count: 0, millis: 0 };
+      this.#ahead.count++;
+      this.#ahead.millis += millis;
     }
     return true;
   }
 
-  /** Takes a reading of CollectionCount and CollectionTime. */
+  /** Takes a reading of CollectionCount and CollectionTime, made after every event so far had come. */
   read(count: number, millis: number, monotonicMillis: number): void {
+    if (count < Math.max(this.#settledId, this.#counters?.count ?? 0)) return;
+    const ahead = this.#ahead;
     // What came before the first contact was not missed.
-    const previous = this.#counters ?? {
-      count: Math.min(count, (this.#ahead[0]?.id ?? Infinity) - 1),
-      millis: NaN,
-    };
-    if (count < previous.count) return;
+    const previous = this.#counters ?? { count: ahead ? ahead.firstId - 1 : count, millis: NaN };
     if (!this.#counters) this.#settledId = Math.max(this.#settledId, previous.count);
-    this.#counters = { count, millis };
-
     const stretch = {
       lastId: count,
       readAtMillis: monotonicMillis,
       isFromOutage: this.#isInOutage,
-      count: count - previous.count,
-      millis: millis - previous.millis,
+      count: count - previous.count - (ahead?.count ?? 0),
+      millis: millis - previous.millis - (ahead?.millis ?? 0),
     };
-    this.#isInOutage = false;
-    for (const event of this.#ahead) {
-      if (event.id > count) break;
-      stretch.count--;
-      stretch.millis -= event.millis;
-    }
-    this.#ahead = this.#ahead.filter(({ id }) => id > count);
     if (stretch.count > 0) this.#open.push(stretch);
+    this.#counters = { count, millis };
+    this.#ahead = undefined;
+    this.#isInOutage = false;
   }
 
   /** Writes off what a later event has overtaken, and what the counters showed by `readByMillis`. */

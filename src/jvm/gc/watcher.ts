@@ -14,6 +14,7 @@ export const EVENTS_MISSED = counter(
   'jvmtap.gc.events.missed',
   '{collection}',
   'Collections that the JVM counted but jvmtap did not see one by one. While it rises, minima and maxima are partial.',
+  { startsWithTap: true },
 );
 
 export interface GarbageCollector {
