@@ -1,5 +1,22 @@
 import type { Command } from 'commander';
+import { redact } from '../support/secrets.js';
+import { printable } from '../support/text.js';
 
 export function addValidate(program: Command): void {
-  program.command('validate');
+  program
+    .command('validate')
+    .description("check config, rules and certificates offline, and print each schedule's next runs")
+    .requiredOption('-c, --config <file>', 'config file, or a folder of them')
+    .action(async ({ config }: { config: string }) => {
+      const [{ loadConfig }, { summarize }] = await Promise.all([
+        import('../config/load.js'),
+        import('../config/summary.js'),
+      ]);
+      const { settings, warnings } = await loadConfig({ path: config }, { outputs: 'optional' });
+      const summary = summarize(settings, Date.now());
+      const asText = (lines: string[]): string =>
+        lines.map((line) => `${printable(redact(line))}\n`).join('');
+      process.stdout.write(asText([...summary.lines, `${config} is valid`]));
+      process.stderr.write(asText([...warnings, ...summary.warnings].map((line) => `warning: ${line}`)));
+    });
 }

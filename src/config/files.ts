@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readSync, statSync, type Stats } from 'node:fs';
 import path from 'node:path';
 import { codeOf, messageOf, UsageError } from '../support/errors.js';
 
@@ -41,4 +41,29 @@ export function readLimited(file: string): Buffer {
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
+}
+
+export function isFile(file: string): boolean {
+  return statsOf(file)?.isFile() ?? false;
+}
+
+export function isFolder(file: string): boolean {
+  return statsOf(file)?.isDirectory() ?? false;
+}
+
+function statsOf(file: string): Stats | undefined {
+  try {
+    return statSync(file);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The YAML and JSON files of a folder, by name. Dotfiles include a Kubernetes volume's `..data`. */
+export function listDocuments(folder: string): string[] {
+  return readdirSync(folder)
+    .filter((name) => /^[^.].*\.(ya?ml|json)$/i.test(name))
+    .sort()
+    .map((name) => path.join(folder, name))
+    .filter((file) => !isFolder(file));
 }

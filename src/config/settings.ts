@@ -1,5 +1,6 @@
 // The config after loading: defaults applied, files read, rules compiled. Nothing here can still be wrong.
 import type { Collector } from '../collect/collector.js';
+import type { DiscoverySettings, Shard } from '../discovery/settings.js';
 import type { Attributes } from '../model/metric.js';
 import type { OutputSettings } from '../outputs/output.js';
 import type { Schedule } from '../schedule/schedule.js';
@@ -11,8 +12,19 @@ export interface Settings {
   /** The top-level `labels`, which jvmtap's own resource carries too. */
   readonly labels: Attributes;
   readonly targets: readonly TargetSettings[];
+  readonly discovery: readonly DiscoverySettings[];
+  readonly shard?: Shard;
   readonly outputs: readonly OutputSettings[];
+  readonly http?: HttpSettings;
   readonly java: JavaSettings;
+}
+
+export interface HttpSettings {
+  /** Undefined for every interface. */
+  readonly host?: string;
+  readonly port: number;
+  readonly tls?: TlsMaterial;
+  readonly bearerToken?: string;
 }
 
 /** The embedded JVM starts once, so a change here needs a restart. */
@@ -35,7 +47,12 @@ export interface JobSettings {
   readonly schedule: Schedule;
   /** Undefined for `off`. */
   readonly sampleEveryMillis: number | undefined;
-  readonly collectors: readonly Collector[];
+  readonly collectors: readonly ChosenCollector[];
+}
+
+export interface ChosenCollector extends Collector {
+  /** Added by `auto` in case the target has its beans, so that matching nothing is no fault. */
+  readonly speculative?: boolean;
 }
 
 export type Address =

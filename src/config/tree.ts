@@ -96,3 +96,32 @@ function childOf(tree: Tree, key: PropertyKey): Tree {
     tree.kind === 'map' ? tree.entries.get(String(key)) : tree.kind === 'list' && tree.items[Number(key)];
   return child || { label: tree.label, folder: tree.folder, kind: 'scalar', value: undefined };
 }
+
+export function withoutKeys(tree: Tree, keys: readonly string[]): Tree {
+  if (tree.kind !== 'map') return tree;
+  return { ...tree, entries: new Map([...tree.entries].filter(([key]) => !keys.includes(key))) };
+}
+
+export function isBlank(tree: Tree): boolean {
+  return tree.kind === 'scalar' && tree.value === null;
+}
+
+/** Maps merge by key and lists join. @throws UsageError when two values differ. */
+export function mergeTrees(first: Tree, second: Tree, what = 'the top level'): Tree {
+  if (isBlank(first) || isBlank(second)) return isBlank(first) ? second : first;
+  if (first.kind === 'list' && second.kind === 'list') {
+    return { ...first, items: [...first.items, ...second.items] };
+  }
+  if (first.kind === 'map' && second.kind === 'map') {
+    const entries = new Map(first.entries);
+    for (const [key, tree] of second.entries) {
+      const earlier = entries.get(key);
+      entries.set(key, earlier ? mergeTrees(earlier, tree, `"${key}"`) : tree);
+    }
+    return { ...first, entries };
+  }
+  const isSame =
+    first.kind === 'scalar' && second.kind === 'scalar' && String(first.value) === String(second.value);
+  if (isSame) return first;
+  throw errorAt(second, `${what} differs from that at ${first.label}; set it in one file only`);
+}

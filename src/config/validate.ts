@@ -23,6 +23,9 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   null: 'nothing',
 };
 
+/** For a schema that runs another inside a transform, so that unknown keys there get suggestions too. */
+export const PARSE_OPTIONS = { error: messageFor };
+
 interface Problem {
   readonly path: Path;
   readonly message: string;
@@ -42,7 +45,7 @@ export function validate<Schema extends z.ZodType>(
   value: unknown,
   place: Place,
 ): z.output<Schema> {
-  const result = schema.safeParse(value, { error: messageFor });
+  const result = schema.safeParse(value, PARSE_OPTIONS);
   if (result.success) return result.data;
 
   const problems = result.error.issues.flatMap((issue) => explain(issue, [], value));

@@ -1,0 +1,82 @@
+// Finds what a collector's name stands for, and compiles each collector once for all the targets of a load.
+import { realpathSync } from 'node:fs';
+import path from 'node:path';
+import type { Collector } from '../collect/collector.js';
+import { BUILT_IN_COLLECTORS, type BuiltInOptions } from '../jvm/index.js';
+import { ROLLUPS } from '../model/metric.js';
+import { compileRules, type Rule } from '../rules/index.js';
+import { packageFile } from '../support/package.js';
+import { didYouMean } from '../support/suggest.js';
+import { parseTree, readTree } from './document.js';
+import { isFile, isFolder, listDocuments } from './files.js';
+import { compileCollectorFile } from './formats.js';
+import type { Place } from './place.js';
+import type { Environment } from './substitute.js';
+
+export function isBuiltIn(name: string): boolean {
+  return Object.hasOwn(BUILT_IN_COLLECTORS, name);
+}
+
+export class Catalog {
+  readonly #compiled = new Map<string, Promise<Collector>>();
+  readonly #shipped: ReadonlyMap<string, string>;
+
+  constructor(
+    private readonly env: Environment,
+    private readonly files: Set<string>,
+  ) {
+    const folder = packageFile('collectors');
+    const shipped = isFolder(folder) ? listDocuments(folder) : [];
+    this.#shipped = new Map(shipped.map((file) => [path.parse(file).name, file]));
+  }
+
+  get shippedNames(): string[] {
+    return [...this.#shipped.keys()];
+  }
+
+  hasCompiled(file: string): boolean {
+    return this.#compiled.has(fileKey(file));
+  }
+
+  /** A built-in collector, a shipped one, or a path. */
+  named(name: string, options: BuiltInOptions, place: Place): Promise<Collector> {
+    const builtIn = isBuiltIn(name) && BUILT_IN_COLLECTORS[name];
+    if (builtIn) {
+      const rollup = options.rollup && ROLLUPS.filter((kind) => options.rollup?.includes(kind));
+      const threadStates = name === 'jvm' && options.threadStates;
+      const key = JSON.stringify([name, rollup, Boolean(threadStates)]);
+      return this.#once(key, () => Promise.resolve(builtIn({ rollup, threadStates })));
+    }
+    const shipped = this.#shipped.get(name);
+    // Not watched: half an upgrade must not be loaded.
+    if (shipped) return this.#once(name, () => compileCollectorFile(name, readTree(shipped), {}));
+
+    if (!/[/\\]|\.(ya?ml|json)$/i.test(name)) {
+      const known = ['auto', ...Object.keys(BUILT_IN_COLLECTORS), ...this.shippedNames];
+      const fix =
+        didYouMean(name, known) || `; write a path such as ./rules.yaml, or one of ${known.join(', ')}`;
+      throw place.error(`unknown collector "${name}"${fix}`);
+    }
+    const file = place.resolvePath(name);
+    return this.#once(fileKey(file), () => {
+      const tree = parseTree(place.readFile(name), file);
+      return compileCollectorFile(path.basename(file), tree, { env: this.env, files: this.files });
+    });
+  }
+
+  inline(rules: readonly Rule[], place: Place): Promise<Collector> {
+    const key = JSON.stringify([place.resolvePath('.'), rules]);
+    return this.#once(key, () => compileRules('rules', rules, place));
+  }
+
+  #once(key: string, compile: () => Promise<Collector>): Promise<Collector> {
+    // A failure is kept too, so that a thousand targets do not each parse one bad file.
+    const compiled = this.#compiled.get(key) ?? Promise.resolve().then(compile);
+    this.#compiled.set(key, compiled);
+    return compiled;
+  }
+}
+
+function fileKey(file: string): string {
+  return isFile(file) ? realpathSync.native(file) : file;
+}

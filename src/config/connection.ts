@@ -1,0 +1,182 @@
+// From a target's keys to the settings of its connection.
+import { messageOf } from '../support/errors.js';
+import { registerSecret } from '../support/secrets.js';
+import { loadTls } from '../tls/config.js';
+import { isFile, shortPath } from './files.js';
+import type { Layers } from './layers.js';
+import type { Place } from './place.js';
+import type { Address, ConnectionSettings } from './settings.js';
+import { parseTargetUrl, serviceUrlOf, type TargetUrl } from './url.js';
+
+type Kind = Address['kind'];
+
+const KIND_NAMES: Readonly<Record<Kind, string>> = {
+  rmi: 'a JMX target',
+  service: 'a JMX target',
+  pid: 'a local process',
+  jolokia: 'a Jolokia agent',
+  servlet: 'a /jmx page',
+};
+
+const REMOTE: readonly Kind[] = ['rmi', 'service', 'jolokia', 'servlet'];
+
+/** On another kind such a key is refused; from `defaults` it is passed over, so that one fleet can mix kinds. */
+const KINDS_OF_KEY = {
+  username: REMOTE,
+  password: REMOTE,
+  tls: REMOTE,
+  connector: ['rmi', 'service', 'pid'],
+  jars: ['rmi', 'service'],
+  connectorProperties: ['rmi', 'service'],
+  headers: ['jolokia', 'servlet'],
+  bearerToken: ['jolokia', 'servlet'],
+  proxyTarget: ['jolokia'],
+} satisfies Record<string, readonly Kind[]>;
+
+type KindKey = keyof typeof KINDS_OF_KEY;
+
+const PUBLIC_HEADER = /^(accept(-.*)?|host|origin|user-agent|x-forwarded-.*)$/;
+const SECRET_PROPERTY = /passw|credential|secret|token/i;
+
+export function parseUrlAt(url: string, place: Place): TargetUrl {
+  try {
+    return parseTargetUrl(url);
+  } catch (error) {
+    throw place.error(messageOf(error));
+  }
+}
+
+export async function resolveConnection(url: TargetUrl, layers: Layers): Promise<ConnectionSettings> {
+  const { address } = url;
+  const applies = (key: KindKey): boolean => (KINDS_OF_KEY[key] as readonly Kind[]).includes(address.kind);
+  for (const key of Object.keys(KINDS_OF_KEY) as KindKey[]) {
+    if (applies(key) || layers.own.keys[key] === undefined) continue;
+    throw layers
+      .placeOf(key)
+      .error(`"${key}" means nothing for ${KIND_NAMES[address.kind]}; remove it, or check the url`);
+  }
+
+  const { username, password, bearerToken } = applies('username')
+    ? credentialsOf(url, layers, applies('bearerToken'))
+    : {};
+  const headers = applies('headers') ? headersOf(layers, bearerToken) : {};
+  const proxyTarget = applies('proxyTarget') ? proxyTargetOf(layers) : undefined;
+
+  let tls = applies('tls') ? layers.get('tls') : undefined;
+  if (tls && 'url' in address && address.url.startsWith('http:')) {
+    const hasSecrets = username !== undefined || Object.keys(headers).length > 0 || proxyTarget?.password;
+    if (layers.isOwn('tls') || hasSecrets) {
+      const fix = 'write https://, or set "tls: false" on this target';
+      throw layers.own.place.at('url').error(`tls is set, but http:// means plaintext; ${fix}`);
+    }
+    tls = undefined;
+  }
+
+  const connector = (applies('connector') && layers.get('connector')) || 'auto';
+  if (connector === 'jrmp') refuseJdkKeys(address, layers);
+  const mayUseJdk = applies('jars') && connector !== 'jrmp';
+  return {
+    address,
+    timeoutMillis: layers.get('timeout') ?? 10_000,
+    queryConcurrency: layers.get('queryConcurrency') ?? 1,
+    maxReplyBytes: layers.get('maxReplySize') ?? 64 * 2 ** 20,
+    username,
+    password,
+    tls: tls && (await loadTls(tls, layers.placeOf('tls'))),
+    connector,
+    jars: mayUseJdk ? jarsOf(layers) : [],
+    connectorProperties: mayUseJdk ? propertiesOf(layers) : {},
+    headers,
+    proxyTarget,
+  };
+}
+
+interface Credentials {
+  readonly username?: string;
+  readonly password?: string;
+  readonly bearerToken?: string;
+}
+
+/** A target's own way to log in hides the other way in `defaults`. An empty text counts as none. */
+function credentialsOf(url: TargetUrl, layers: Layers, takesToken: boolean): Credentials {
+  for (const key of ['username', 'password'] as const) {
+    if (url[key] && layers.isOwn(key))
+      throw layers.placeOf(key).error(`the url holds a ${key} too; keep one`);
+  }
+  const hasOwnUser = Boolean(url.username ?? layers.own.keys.username);
+  const hasOwnToken = Boolean(layers.own.keys.bearerToken);
+  const bearerToken =
+    takesToken && (hasOwnToken || !hasOwnUser) ? layers.get('bearerToken')?.trim() : undefined;
+  const username = hasOwnToken && !hasOwnUser ? undefined : (url.username ?? layers.get('username'));
+  if (username && bearerToken) {
+    throw layers.placeOf('bearerToken').error('both username and bearerToken are set; keep one');
+  }
+  const password = url.password ?? layers.get('password');
+  if (username) {
+    if (password !== undefined) return { username, password };
+    throw layers.own.place
+      .at('username')
+      .error('there is a username but no password; set one, or "" for none');
+  }
+  if (
+    password &&
+    (url.password || layers.isOwn('password') || (!bearerToken && layers.get('username') === undefined))
+  ) {
+    throw layers.own.place.at('password').error('there is a password but no username; set one');
+  }
+  return { bearerToken: bearerToken || undefined };
+}
+
+/** Names in lower case. */
+function headersOf(layers: Layers, bearerToken: string | undefined): Record<string, string> {
+  const headers = new Map<string, string>();
+  const add = (name: string, value: string, place: Place): void => {
+    if (!PUBLIC_HEADER.test(name)) registerSecret(value.replace(/^(bearer|basic) +/i, ''));
+    // Neither is quoted: a mistyped name often holds the token.
+    if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) throw place.error('not a header name; write "Name: value"');
+    if (/[^\t -~]/.test(value))
+      throw place.error('a header may hold only printable ASCII; look for a line break');
+    headers.set(name, value);
+  };
+  for (const { keys, place } of [layers.defaults, layers.own]) {
+    for (const [name, value] of Object.entries(keys.headers ?? {})) {
+      add(name.toLowerCase(), value.trim(), place.at('headers', name));
+    }
+  }
+  if (bearerToken) add('authorization', `Bearer ${bearerToken}`, layers.placeOf('bearerToken'));
+  return Object.fromEntries(headers);
+}
+
+function proxyTargetOf(layers: Layers): ConnectionSettings['proxyTarget'] {
+  const written = layers.get('proxyTarget');
+  if (!written) return undefined;
+  const place = layers.placeOf('proxyTarget').at('url');
+  const { address } = parseUrlAt(written.url, place);
+  if (address.kind === 'rmi' || address.kind === 'service') return { ...written, url: serviceUrlOf(address) };
+  throw place.error('a Jolokia proxy reads over JMX; write HOST:PORT or service:jmx:…');
+}
+
+function refuseJdkKeys(address: Address, layers: Layers): void {
+  const key = (['jars', 'connectorProperties'] as const).find((candidate) => layers.isOwn(candidate));
+  const need = key ? `"${key}"` : address.kind === 'service' && 'this url';
+  if (need)
+    throw layers
+      .placeOf('connector')
+      .error(`${need} needs the JDK's connector; set connector to auto or jdk`);
+}
+
+function jarsOf(layers: Layers): string[] {
+  return (layers.get('jars') ?? []).map((written, index) => {
+    const place = layers.placeOf('jars').at(index);
+    const jar = place.resolvePath(written);
+    if (isFile(jar)) return jar;
+    throw place.error(`the jar ${shortPath(jar)} is missing; name each file, without wildcards`);
+  });
+}
+
+function propertiesOf(layers: Layers): Record<string, string> {
+  const properties = { ...layers.defaults.keys.connectorProperties, ...layers.own.keys.connectorProperties };
+  for (const [name, value] of Object.entries(properties))
+    if (SECRET_PROPERTY.test(name)) registerSecret(value);
+  return properties;
+}

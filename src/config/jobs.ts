@@ -1,0 +1,132 @@
+// From a target's `collectors` and `rules` to its jobs.
+import type { Collector } from '../collect/collector.js';
+import { DEFAULT_COLLECTORS } from '../jvm/index.js';
+import { isBuiltIn, type Catalog } from './catalog.js';
+import { overlapOf } from './clashes.js';
+import type { Layers } from './layers.js';
+import type { Place } from './place.js';
+import type { CollectorEntry } from './schema.js';
+import type { ChosenCollector, JobSettings } from './settings.js';
+import { errorAt } from './tree.js';
+
+type Clocks = Omit<JobSettings, 'collectors'>;
+
+interface Listed {
+  readonly entry: CollectorEntry;
+  readonly place: Place;
+  readonly isSpeculative?: boolean;
+}
+
+interface Choice extends Listed {
+  readonly collector: Collector;
+  readonly clocks: Clocks;
+}
+
+export async function resolveJobs(
+  layers: Layers,
+  catalog: Catalog,
+  warnings: Set<string>,
+): Promise<JobSettings[]> {
+  const choices: Choice[] = [];
+  for (const listed of listCollectors(layers, catalog)) {
+    const { entry, place } = listed;
+    const options = { rollup: entry.rollup ?? layers.get('rollup'), threadStates: entry.threadStates };
+    const collector = await (entry.rules
+      ? catalog.inline(entry.rules, place.at('rules'))
+      : catalog.named(entry.use ?? '', options, place));
+    const choice = { ...listed, collector, clocks: clocksOf(entry, layers) };
+    if (choices.every((earlier) => fitsBeside(earlier, choice, warnings))) choices.push(choice);
+  }
+
+  const own = clocksOf({}, layers);
+  const jobs = new Map([[JSON.stringify(own), { ...own, collectors: [] as ChosenCollector[] }]]);
+  for (const { clocks, collector, isSpeculative } of choices) {
+    const key = JSON.stringify(clocks);
+    const job = jobs.get(key) ?? { ...clocks, collectors: [] };
+    jobs.set(key, job);
+    job.collectors.push(isSpeculative ? speculative(collector) : collector);
+  }
+  return [...jobs.values()];
+}
+
+/** With `auto` written out, and its guesses last, so that they give way to what was asked for. */
+function listCollectors(layers: Layers, catalog: Catalog): Listed[] {
+  const listed: Listed[] = (layers.get('collectors') ?? DEFAULT_COLLECTORS).map((written, index) => ({
+    entry: typeof written === 'string' ? { use: written.trim() } : written,
+    place: layers.placeOf('collectors').at(index),
+  }));
+  listed.forEach(checkEntry);
+  const rules = layers.get('rules');
+  if (rules?.length)
+    listed.push({ entry: { rules }, place: (layers.isOwn('rules') ? layers.own : layers.defaults).place });
+
+  const auto = listed.find(({ entry }) => entry.use === 'auto');
+  if (!auto) return listed;
+  const expand = (names: readonly string[], isSpeculative: boolean): Listed[] =>
+    names
+      .filter((use) => !listed.some(({ entry }) => entry.use === use))
+      .map((use) => ({ entry: { ...auto.entry, use }, place: auto.place, isSpeculative }));
+  return [
+    ...expand(DEFAULT_COLLECTORS, false),
+    ...listed.filter(({ entry }) => entry.use !== 'auto'),
+    ...expand(catalog.shippedNames, true),
+  ];
+}
+
+function checkEntry({ entry: { use, rules, rollup, threadStates }, place }: Listed): void {
+  if ((use === undefined) === (rules === undefined)) {
+    throw place.error('a collector needs either "use" or "rules"; write, say, { use: gc, schedule: 5m }');
+  }
+  if (threadStates !== undefined && use !== 'jvm') {
+    throw place.at('threadStates').error('only the jvm collector has "threadStates"; move it there');
+  }
+  if (rollup && use !== 'auto' && !isBuiltIn(use ?? '')) {
+    throw place
+      .at('rollup')
+      .error('"rollup" here is for built-in collectors; set it in the rules themselves');
+  }
+}
+
+function clocksOf(entry: CollectorEntry, layers: Layers): Clocks {
+  const schedule = entry.schedule ?? layers.get('schedule') ?? 60_000;
+  const sampleEvery = entry.sampleEvery ?? layers.get('sampleEvery') ?? 10_000;
+  return {
+    schedule:
+      typeof schedule === 'number'
+        ? { kind: 'every', periodMillis: schedule }
+        : { kind: 'cron', expression: schedule, timezone: entry.timezone ?? layers.get('timezone') ?? 'UTC' },
+    sampleEveryMillis: sampleEvery === 'off' ? undefined : sampleEvery,
+  };
+}
+
+/** False leaves `later` out. @throws UsageError when the user must choose. */
+function fitsBeside(earlier: Choice, later: Choice, warnings: Set<string>): boolean {
+  const { name } = later.collector;
+  if (earlier.collector === later.collector || (isBuiltIn(name) && earlier.collector.name === name)) {
+    const isRepeat =
+      earlier.collector === later.collector &&
+      JSON.stringify(earlier.clocks) === JSON.stringify(later.clocks);
+    if (isRepeat) return false;
+    throw later.place.error(
+      `${name} is already listed at ${earlier.place.label}, with other settings; keep one`,
+    );
+  }
+  const overlap = overlapOf(earlier.collector, later.collector);
+  if (!overlap || (earlier.isSpeculative && !overlap.isClash)) return true;
+  if (later.isSpeculative) {
+    warnings.add(
+      `${later.place.label}: auto leaves out ${name}, since ${earlier.collector.name} gives ${overlap.metric} too`,
+    );
+    return false;
+  }
+  const error = errorAt({ label: overlap.declaredAt ?? later.place.label }, overlap.message);
+  if (overlap.isClash) throw error;
+  warnings.add(error.message);
+  return true;
+}
+
+function speculative(collector: Collector): ChosenCollector {
+  const { name, fingerprint, patterns, metrics } = collector;
+  const start: Collector['start'] = (context) => collector.start(context);
+  return { ...collector, name, fingerprint, patterns, metrics, start, speculative: true };
+}

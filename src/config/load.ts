@@ -1,0 +1,182 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { resolveOutputs } from '../outputs/config.js';
+import { UsageError } from '../support/errors.js';
+import { redact } from '../support/secrets.js';
+import { Catalog } from './catalog.js';
+import { documentOfTree } from './document.js';
+import { defaultStateDir, resourceFromVariables } from './environment.js';
+import { shortPath } from './files.js';
+import { resolveListener } from './listener.js';
+import type { Place } from './place.js';
+import { configSchema, type ParsedConfig, type TargetConfig } from './schema.js';
+import type { Settings, TargetSettings } from './settings.js';
+import { readSource, type ConfigSource } from './source.js';
+import type { Environment } from './substitute.js';
+import { INSTANCE_ID, labelsOf, TargetResolver, withoutEmpty } from './targets.js';
+import { withoutKeys } from './tree.js';
+import { joinErrors, validate } from './validate.js';
+import { ReadFiles } from './watch.js';
+
+export type { ConfigSource };
+
+export interface LoadOptions {
+  /** Default `process.env`. */
+  readonly env?: Environment;
+  /**
+   * `required`, the default, refuses a config that sends its metrics nowhere. `ignored` does not look at
+   * `outputs`, `http` and `stateDir`, so their files and variables need not exist.
+   */
+  readonly outputs?: 'required' | 'optional' | 'ignored';
+}
+
+export interface LoadedConfig {
+  readonly settings: Settings;
+  /** Every file and folder that was read, for `watchFiles`. */
+  readonly files: ReadonlySet<string>;
+  readonly warnings: readonly string[];
+}
+
+/** A failed load, with the files it had come to: mending any of them is a reason to load again. */
+export class ConfigError extends UsageError {
+  constructor(
+    message: string,
+    readonly files: ReadonlySet<string>,
+  ) {
+    super(redact(message));
+  }
+}
+
+const DELIVERY_KEYS = ['outputs', 'http', 'stateDir'];
+/** A reload runs beside collection, so a long list of targets gives way now and then. */
+const TARGETS_PER_TURN = 100;
+
+/** Reads and checks everything, and touches no network. A reload is one more call. @throws ConfigError */
+export async function loadConfig(source: ConfigSource, options: LoadOptions = {}): Promise<LoadedConfig> {
+  const files = new ReadFiles();
+  try {
+    return await load(source, options, files);
+  } catch (error) {
+    throw error instanceof UsageError ? new ConfigError(error.message, files) : error;
+  }
+}
+
+/** One target with jvmtap's defaults, for whatever reads a JVM without a config. @throws ConfigError */
+export async function resolveTarget(target: TargetConfig, env?: Environment): Promise<TargetSettings> {
+  const { settings } = await loadConfig({ object: { targets: [target] } }, { env, outputs: 'ignored' });
+  return settings.targets[0]!;
+}
+
+async function load(
+  source: ConfigSource,
+  { env = process.env, outputs: wanted = 'required' }: LoadOptions,
+  files: ReadFiles,
+): Promise<LoadedConfig> {
+  const { tree, ruleFiles } = await readSource(source, env, files);
+  const { value, place } = documentOfTree(withoutKeys(tree, wanted === 'ignored' ? DELIVERY_KEYS : []), {
+    // The shell has had its turn at a command line, and a password there is just text.
+    env: 'urls' in source ? undefined : env,
+    files,
+  });
+  const config = validate(configSchema, value, place);
+  if (!config.targets?.length && !config.discovery?.length) {
+    throw place.at('targets').error('there is nothing to collect from; add "targets" or "discovery"');
+  }
+
+  const warnings = new Set<string>();
+  const fromVariables = resourceFromVariables(env);
+  const catalog = new Catalog(env, files);
+  const defaults = { keys: config.defaults ?? {}, place: place.at('defaults') };
+  const shared = sharedLabelsOf(config, fromVariables, warnings);
+  const resolver = new TargetResolver(defaults, shared, catalog, warnings);
+
+  const mistakes: UsageError[] = [];
+  const note = (error: unknown): undefined => {
+    if (!(error instanceof UsageError)) throw error;
+    mistakes.push(error);
+  };
+  const resolveEach = async <Entry, Resolved>(
+    entries: readonly Entry[] = [],
+    resolve: (entry: Entry, index: number) => Promise<Resolved>,
+  ): Promise<Resolved[]> => {
+    const resolved: Resolved[] = [];
+    for (const [index, entry] of entries.entries()) {
+      if (index % TARGETS_PER_TURN === 0) await nextTurn();
+      await resolve(entry, index).then((result) => resolved.push(result), note);
+    }
+    return resolved;
+  };
+
+  const checkUnique = uniquenessCheck();
+  const targets = await resolveEach(config.targets, async (target, index) => {
+    const at = place.at('targets', index);
+    return checkUnique(await resolver.listed(target, at), at);
+  });
+  const discovery = await resolveEach(config.discovery, (entry, index) =>
+    resolver.discovered(entry, place.at('discovery', index)),
+  );
+  const delivers = wanted !== 'ignored';
+  const outputs = delivers ? await resolveOutputs(config.outputs, place.at('outputs'), env).catch(note) : [];
+  const http = delivers ? await resolveListener(config.http, place.at('http'), env).catch(note) : undefined;
+  if (mistakes.length > 0 || !outputs) throw joinErrors(mistakes);
+  if (wanted === 'required' && outputs.length === 0 && !http) throw noOutput(source, place);
+
+  for (const file of ruleFiles.filter((candidate) => !catalog.hasCompiled(candidate))) {
+    warnings.add(`${shortPath(file)}: no target uses this rule file; list it under "collectors"`);
+  }
+  const settings: Settings = {
+    concurrency: config.concurrency ?? 10,
+    stateDir: config.stateDir ? place.at('stateDir').resolvePath(config.stateDir) : defaultStateDir(env),
+    labels: withoutEmpty({ ...fromVariables, ...config.labels, 'service.name': '' }),
+    targets,
+    discovery,
+    shard: config.shard,
+    outputs,
+    http,
+    java: { options: config.java?.options ?? [] },
+  };
+  return { settings, files, warnings: [...warnings] };
+}
+
+function sharedLabelsOf(
+  config: ParsedConfig,
+  fromVariables: Record<string, string>,
+  warnings: Set<string>,
+): Record<string, string> {
+  const labels = { ...fromVariables, ...labelsOf(config), ...labelsOf(config.defaults ?? {}) };
+  if (labels[INSTANCE_ID] && (config.targets?.length !== 1 || config.discovery?.length)) {
+    warnings.add(`one ${INSTANCE_ID} cannot serve several targets, so each has its name as its id`);
+    delete labels[INSTANCE_ID];
+  }
+  return labels;
+}
+
+function uniquenessCheck(): (target: TargetSettings, place: Place) => TargetSettings {
+  const [names, identities] = [new Map<string, Place>(), new Map<string, Place>()];
+  return (target, place) => {
+    const { name, resource } = target;
+    const identity = JSON.stringify(
+      ['service.namespace', 'service.name', INSTANCE_ID].map((key) => resource[key]),
+    );
+    const [namesake, twin] = [names.get(name), identities.get(identity)];
+    if (namesake) {
+      throw place.error(`the target at ${namesake.label} is also called "${name}"; give each its own name`);
+    }
+    if (twin) throw place.error(`the target at ${twin.label} has the same ${INSTANCE_ID}; give each its own`);
+    names.set(name, place);
+    identities.set(identity, place);
+    return target;
+  };
+}
+
+function noOutput(source: ConfigSource, place: Place): UsageError {
+  if ('urls' in source) {
+    return new UsageError(
+      'the metrics have nowhere to go; set OTEL_EXPORTER_OTLP_ENDPOINT, or print them with "jvmtap collect"',
+    );
+  }
+  return place
+    .at('outputs')
+    .error(
+      'the metrics have nowhere to go; set outputs.otlp.endpoint, OTEL_EXPORTER_OTLP_ENDPOINT or http.listen',
+    );
+}

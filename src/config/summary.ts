@@ -1,0 +1,126 @@
+// What `jvmtap validate` prints. It picks each field, so that a new secret cannot slip in.
+import { addressOf } from '../discovery/address.js';
+import type { DiscoverySettings } from '../discovery/settings.js';
+import type { QueuedOutputSettings } from '../outputs/sender.js';
+import { nextRuns } from '../schedule/next-runs.js';
+import { describeSchedule, formatDuration } from '../schedule/schedule.js';
+import { plural } from '../support/text.js';
+import { earliestExpiryMillis } from '../tls/expiry.js';
+import type { TlsMaterial } from '../tls/material.js';
+import { formatEndpoint } from './endpoint.js';
+import type { JobSettings, Settings, TargetSettings } from './settings.js';
+import { describeAddress } from './url.js';
+
+const RUNS_SHOWN = 3;
+const DAY_MILLIS = 8.64e7;
+const EXPIRY_WARNING_DAYS = 14;
+
+export interface Summary {
+  readonly lines: string[];
+  readonly warnings: string[];
+}
+
+export function summarize(settings: Settings, nowMillis: number): Summary {
+  const lines: string[] = [];
+  const warnings: string[] = [];
+  const row = (key: string, value: string): void => {
+    if (value) lines.push(`  ${key.padEnd(12)}${value}`);
+  };
+
+  const addTls = (subject: string, tls: TlsMaterial | undefined): void => {
+    if (!tls) return;
+    const expiry = earliestExpiryMillis(tls);
+    const parts = [tls.ca ? 'own CA' : "the system's roots", ...(tls.cert ? ['own certificate'] : [])];
+    if (expiry !== undefined) parts.push(`valid until ${timeOf(expiry)}`);
+    row('tls', parts.join(', '));
+    if (expiry === undefined || expiry - nowMillis > EXPIRY_WARNING_DAYS * DAY_MILLIS) return;
+    warnings.push(
+      `${subject}: a certificate ${expiry < nowMillis ? 'expired' : 'expires'} at ${timeOf(expiry)}; renew it`,
+    );
+  };
+
+  const addJob = (
+    { schedule, sampleEveryMillis, collectors }: JobSettings,
+    key: string | undefined,
+  ): void => {
+    const names = (speculative: boolean): string =>
+      collectors
+        .filter((collector) => Boolean(collector.speculative) === speculative)
+        .map(({ name }) => name)
+        .join(', ');
+    const sampling = sampleEveryMillis ? `sampled every ${formatDuration(sampleEveryMillis)}` : 'not sampled';
+    row('schedule', `${describeSchedule(schedule)}, ${sampling}`);
+    row('  collects', names(false) || "the target's health");
+    row('  if found', names(true));
+    // A duration's offset comes from the name, which a target to be discovered does not have yet.
+    if (key === undefined && schedule.kind === 'every') return;
+    const runs = nextRuns(schedule, key ?? '', nowMillis, RUNS_SHOWN).map(timeOf);
+    row('  next runs', (schedule.kind === 'every' ? runs.with(0, 'at start') : runs).join(', '));
+  };
+
+  const addTarget = (subject: string, { connection, jobs }: TargetSettings, key?: string): void => {
+    row(
+      'proxy for',
+      connection.proxyTarget ? describeAddress({ kind: 'service', ...connection.proxyTarget }) : '',
+    );
+    row('user', connection.username ?? '');
+    addTls(subject, connection.tls);
+    for (const job of jobs) addJob(job, key);
+  };
+
+  for (const target of settings.targets) {
+    const { name, connection, resource } = target;
+    lines.push(`target ${name}`);
+    row('url', describeAddress(connection.address));
+    row(
+      'labels',
+      Object.entries(resource)
+        .map((label) => label.join('='))
+        .join(', '),
+    );
+    addTarget(`target ${name}`, target, name);
+  }
+  for (const entry of settings.discovery) {
+    lines.push(`discovery at ${entry.label}`);
+    row(
+      entry.finder.source.kind,
+      `${describeFinder(entry)}, every ${formatDuration(entry.finder.refreshMillis)}`,
+    );
+    const address = addressOf({ host: 'example.invalid', port: 1 });
+    addTarget(`discovery at ${entry.label}`, entry.target({ name: '', address, labels: {} }));
+  }
+  if (settings.shard) lines.push(`shard ${settings.shard.index} of ${plural(settings.shard.count, 'shard')}`);
+
+  for (const output of settings.outputs) {
+    const { endpoint = '', tls } = output as Partial<QueuedOutputSettings>;
+    lines.push(`output ${output.name}`);
+    row('endpoint', endpoint);
+    addTls(`output ${output.name}`, tls);
+  }
+  if (settings.outputs.length > 0) lines.push(`queues in ${settings.stateDir}`);
+  if (settings.http) {
+    const { host = '', port, tls } = settings.http;
+    lines.push(`listener ${formatEndpoint({ host, port })}`);
+    addTls('listener', tls);
+  } else if (settings.outputs.length === 0) {
+    warnings.push('there is no output: "collect" works, but "run" needs outputs or http.listen');
+  }
+  return { lines, warnings };
+}
+
+function describeFinder({ finder: { source } }: DiscoverySettings): string {
+  switch (source.kind) {
+    case 'file':
+      return source.patterns.join(', ');
+    case 'http':
+      return source.url.replace(/\?.*/s, '');
+    case 'dns':
+      return source.port === undefined ? source.name : `${source.name}:${source.port}`;
+    case 'local':
+      return source.mainClasses.join(', ') || source.commandLine?.source || 'every JVM';
+  }
+}
+
+function timeOf(millis: number): string {
+  return new Date(millis).toISOString().replace(/\.\d+Z$/, 'Z');
+}
