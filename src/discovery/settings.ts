@@ -14,6 +14,8 @@ export interface FoundTarget {
   readonly name: string;
   readonly address: Address;
   readonly labels: Readonly<Record<string, string>>;
+  /** Its `service.name`, unless the config gives one. */
+  readonly application?: string;
 }
 
 export interface FinderSettings {

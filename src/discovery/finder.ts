@@ -1,0 +1,16 @@
+import type { FinderSettings, FoundTarget } from './settings.js';
+
+export interface Findings {
+  readonly targets: readonly FoundTarget[];
+  /** What was skipped or is stale, each with its fix. */
+  readonly problems: readonly string[];
+}
+
+/**
+ * Looks once, and may remember things between calls. `settings` is always of the finder's own kind.
+ * Throws when it cannot tell what there is now, so that the last list stays.
+ */
+export type Finder<Source> = (
+  settings: FinderSettings & { readonly source: Source },
+  signal: AbortSignal,
+) => Promise<Findings>;
