@@ -1,6 +1,7 @@
 // A list may only ever name a host and a port. All else in a target's address comes from the config.
 import { isIPv6 } from 'node:net';
 import type { Address } from '../config/settings.js';
+import { parseTargetUrl } from '../config/url.js';
 
 export interface Endpoint {
   readonly host: string;
@@ -26,13 +27,17 @@ export function formatEndpoint({ host, port }: Endpoint): string {
   return `${hostInUrl(host)}:${port}`;
 }
 
+/** @throws when the filled template is no target URL. */
 export function addressOf(endpoint: Endpoint, urlTemplate?: string): Address {
   if (urlTemplate === undefined) return { kind: 'rmi', ...endpoint, name: 'jmxrmi' };
   const url = urlTemplate
     .replaceAll('{address}', formatEndpoint(endpoint))
     .replaceAll('{host}', hostInUrl(endpoint.host))
     .replaceAll('{port}', String(endpoint.port));
-  return { kind: 'jolokia', url };
+  const { address, username, password } = parseTargetUrl(url);
+  if (username ?? password) throw new Error('url holds credentials; set username and password');
+  if (address.kind === 'pid') throw new Error('only a local entry can find processes');
+  return address;
 }
 
 function hostInUrl(host: string): string {
