@@ -2,12 +2,13 @@
 import { Resolver } from 'node:dns';
 import path from 'node:path';
 import { z } from 'zod';
+import { isHostName } from '../config/endpoint.js';
 import { duration, integer, parsed, secret, text } from '../config/fields.js';
 import type { Place } from '../config/place.js';
 import { messageOf } from '../support/errors.js';
 import { registerSecret } from '../support/secrets.js';
 import { loadTls, tlsSchema } from '../tls/config.js';
-import { addressOf, isHostName } from './address.js';
+import { addressOf } from './address.js';
 import type { DnsSource, FileSource, FinderSettings, HttpSource, LocalSource, Shard } from './settings.js';
 
 const KINDS = ['file', 'http', 'dns', 'local'] as const;

@@ -1,7 +1,8 @@
 // Targets from A, AAAA or SRV records.
 import { lookup, Resolver } from 'node:dns/promises';
+import { formatEndpoint, isHostName, type Endpoint } from '../config/endpoint.js';
 import { codeOf, messageOf } from '../support/errors.js';
-import { addressOf, formatEndpoint, isHostName, type Endpoint } from './address.js';
+import { addressOf } from './address.js';
 import type { Finder } from './finder.js';
 import type { DnsSource } from './settings.js';
 

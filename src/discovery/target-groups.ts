@@ -1,7 +1,8 @@
 // The list format of Prometheus's file_sd and http_sd. Nothing in a list is trusted.
+import { formatEndpoint, parseEndpoint } from '../config/endpoint.js';
 import { isMap } from '../config/tree.js';
 import { printable } from '../support/text.js';
-import { addressOf, formatEndpoint, parseEndpoint } from './address.js';
+import { addressOf } from './address.js';
 import type { Findings } from './finder.js';
 import type { FoundTarget } from './settings.js';
 
