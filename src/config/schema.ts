@@ -130,7 +130,7 @@ export const configSchema = z.strictObject({
     .array(z.strictObject({ ...discoveryKeys, ...targetKeys.shape }))
     .optional()
     .describe('Where to find more targets. Each entry also takes target keys.'),
-  shard: shardSchema.optional().describe('Divides the discovered targets among several processes.'),
+  shard: shardSchema.optional().describe('Divides the targets among several processes.'),
   outputs: outputsSchema.optional(),
   http: httpSchema.optional().describe('The listener for health, metrics and the status page.'),
   java: z

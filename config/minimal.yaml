@@ -1,0 +1,9 @@
+# yaml-language-server: $schema=jvmtap.schema.json
+# One JVM, and an OpenTelemetry Collector on the same machine.
+serviceName: shop
+targets:
+  - url: localhost:9999
+    collectors: [auto]
+outputs:
+  otlp:
+    endpoint: http://localhost:4317
