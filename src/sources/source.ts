@@ -77,8 +77,8 @@ export interface Argument {
 }
 
 export interface Notifications {
-  /** Beans already subscribed to, and beans that send nothing, are passed over. */
-  subscribe(beans: readonly ObjectName[]): Promise<void>;
+  /** Beans already subscribed to are passed over. False when one sends nothing, or may not be listened to. */
+  subscribe(beans: readonly ObjectName[]): Promise<boolean>;
   /** What arrived since the last fetch, oldest first. Does not wait for more. */
   fetch(): Promise<{ readonly notifications: readonly Notification[]; readonly lost: boolean }>;
 }

@@ -35,7 +35,7 @@ export function startProcess(command, args, options = {}) {
     waitForOutput(pattern, limitMillis) {
       const output = () => `${started.stdout}\n${started.stderr}`;
       const check = () => {
-        const match = pattern.exec(output());
+        const match = pattern.exec(started.stdout) ?? pattern.exec(started.stderr);
         if (!match && started.hasExited) throw new Error(`${command} ended before ${pattern}:\n${output()}`);
         return match;
       };

@@ -1,0 +1,108 @@
+package jvmtap.bridge;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import javax.management.MalformedObjectNameException;
+import javax.management.ObjectName;
+import jvmtap.jdk.JdkSession;
+import jvmtap.jrmp.JrmpSession;
+import jvmtap.model.Call;
+import jvmtap.model.Failure;
+import jvmtap.model.Session;
+import jvmtap.model.Target;
+
+/** Serves the requests of one JMX connection in sources/jmx/link.ts, and keeps its read plans. */
+final class Link {
+  private record Plan(Session.Batch batch, Readings.Slots[] calls, int slots) {}
+
+  final Session session;
+  private final long maxReplyBytes;
+  private final Map<Integer, Plan> plans = new ConcurrentHashMap<>();
+
+  Link(Fields fields) {
+    boolean usesJdk = fields.text().equals("jdk");
+    Target target = new Target(
+        fields.text(), fields.text(), fields.integer(), fields.text(), fields.integer(), fields.integer(),
+        Long.parseLong(fields.text()), fields.texts(), tls(fields.texts()), List.of(fields.texts()),
+        pairs(fields.texts()));
+    maxReplyBytes = target.maxReplyBytes();
+    session = usesJdk ? new JdkSession(target) : new JrmpSession(target);
+  }
+
+  Result exchange(Fields fields) throws Failure {
+    List<Call> calls = new ArrayList<>();
+    while (fields.hasMore()) calls.add(call(fields));
+    String[] outcomes = new String[calls.size()];
+    Arrays.fill(outcomes, Json.of(Json.NO_OUTCOME));
+    session.prepare(calls).run((call, outcome) -> outcomes[call] = Json.of(outcome, maxReplyBytes));
+    return Result.of("[" + String.join(",", outcomes) + "]");
+  }
+
+  /** The plan's definition follows its id when it is new or has changed. */
+  Result read(Fields fields) throws Failure {
+    int id = fields.integer();
+    if (fields.hasMore()) plans.put(id, plan(fields));
+    Plan plan = plans.get(id);
+    Readings readings = new Readings(plan.calls(), plan.slots(), maxReplyBytes);
+    plan.batch().run(readings);
+    return readings.result();
+  }
+
+  Result fetch() throws Failure {
+    return Result.of(Json.of(session.fetchNotifications(), maxReplyBytes));
+  }
+
+  void release(int plan) {
+    plans.remove(plan);
+  }
+
+  private Plan plan(Fields fields) throws Failure {
+    int slots = fields.integer();
+    List<Call> calls = new ArrayList<>();
+    List<Readings.Slots> layout = new ArrayList<>();
+    // Beans of one kind have the same attributes, so they share the names.
+    Map<List<String>, String[]> shared = new HashMap<>();
+    while (fields.hasMore()) {
+      ObjectName bean = name(fields.text());
+      String[] written = fields.texts();
+      String[] attributes = shared.computeIfAbsent(List.of(written), key -> written);
+      int[] positions = new int[attributes.length];
+      for (int i = 0; i < positions.length; i++) positions[i] = fields.integer();
+      calls.add(new Call(Call.Kind.READ, bean, attributes, null, null));
+      layout.add(new Readings.Slots(attributes, positions));
+    }
+    return new Plan(session.prepare(calls), layout.toArray(new Readings.Slots[0]), slots);
+  }
+
+  private static Call call(Fields fields) throws Failure {
+    Call.Kind kind = Call.Kind.valueOf(fields.text());
+    ObjectName bean = name(fields.text());
+    String[] members = fields.texts();
+    String[] signature = fields.texts();
+    Object[] arguments = new Object[signature.length];
+    for (int i = 0; i < arguments.length; i++) arguments[i] = Arguments.convert(signature[i], fields.texts());
+    return new Call(kind, bean, members, signature, arguments);
+  }
+
+  private static ObjectName name(String text) throws Failure {
+    try {
+      return text == null ? null : new ObjectName(text);
+    } catch (MalformedObjectNameException e) {
+      throw new Failure(Failure.Type.SETUP, "\"" + text + "\" is not an ObjectName: " + e.getMessage());
+    }
+  }
+
+  private static Target.Tls tls(String[] parts) {
+    return parts == null ? null : new Target.Tls(parts[0], parts[1], parts[2], parts[3]);
+  }
+
+  private static Map<String, String> pairs(String[] keysAndValues) {
+    Map<String, String> pairs = new HashMap<>();
+    for (int i = 0; i < keysAndValues.length; i += 2) pairs.put(keysAndValues[i], keysAndValues[i + 1]);
+    return pairs;
+  }
+}

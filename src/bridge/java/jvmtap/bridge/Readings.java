@@ -1,0 +1,71 @@
+package jvmtap.bridge;
+
+import java.util.Arrays;
+import java.util.Map;
+import java.util.StringJoiner;
+import jvmtap.model.Failure;
+import jvmtap.model.Session;
+
+/** Gathers the outcomes of one run of a read plan into slots. */
+final class Readings implements Session.Outcomes {
+  /** The attributes of one call, and where their values go. */
+  record Slots(String[] attributes, int[] positions) {}
+
+  // As SlotKind in sources/readings.ts.
+  private static final byte INTEGER = 1;
+  private static final byte DOUBLE = 2;
+  private static final Failure MISSING = new Failure(Failure.Type.MISSING, "");
+
+  private final Slots[] calls;
+  private final long mostCharacters;
+  private final double[] numbers;
+  private final byte[] kinds;
+  /** For each call, null if it gave attributes. */
+  private final Object[] troubles;
+  private final StringJoiner others = new StringJoiner(",", "[", "]");
+
+  Readings(Slots[] calls, int slots, long mostCharacters) {
+    this.calls = calls;
+    this.mostCharacters = mostCharacters;
+    numbers = new double[slots];
+    kinds = new byte[slots];
+    troubles = new Object[calls.length];
+    Arrays.fill(numbers, Double.NaN);
+    Arrays.fill(troubles, Json.NO_OUTCOME);
+  }
+
+  @Override
+  public void accept(int call, Object outcome) {
+    if (!(outcome instanceof Map<?, ?> values)) {
+      troubles[call] = outcome;
+      return;
+    }
+    troubles[call] = null;
+    String[] attributes = calls[call].attributes();
+    for (int i = 0; i < attributes.length; i++) {
+      Object value = values.get(attributes[i]);
+      put(calls[call].positions()[i], value == null && !values.containsKey(attributes[i]) ? MISSING : value);
+    }
+  }
+
+  /** The JSON is a pair of lists: [slot, outcome] for what is no plain number, [call, outcome] for troubles. */
+  Result result() {
+    StringJoiner troubled = new StringJoiner(",", "[", "]");
+    for (int call = 0; call < troubles.length; call++) {
+      if (troubles[call] != null) troubled.add("[" + call + "," + Json.of(troubles[call]) + "]");
+    }
+    return new Result("[" + others + "," + troubled + "]", numbers, kinds);
+  }
+
+  private void put(int slot, Object value) {
+    if (value instanceof Number number) {
+      numbers[slot] = number.doubleValue();
+      kinds[slot] = value instanceof Double ? DOUBLE : INTEGER;
+      if (value instanceof Double || value instanceof Long exact && Json.isSafe(exact)) return;
+    }
+    String entry = "[" + slot + "," + Json.of(value, mostCharacters) + "]";
+    synchronized (others) {
+      others.add(entry);
+    }
+  }
+}

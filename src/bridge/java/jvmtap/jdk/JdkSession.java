@@ -1,0 +1,194 @@
+package jvmtap.jdk;
+
+import java.io.IOException;
+import java.io.ObjectInputFilter;
+import java.net.Socket;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicReference;
+import javax.management.Attribute;
+import javax.management.JMException;
+import javax.management.MBeanServerConnection;
+import javax.management.ObjectName;
+import javax.management.remote.JMXConnector;
+import javax.management.remote.JMXConnectorFactory;
+import javax.management.remote.JMXServiceURL;
+import javax.rmi.ssl.SslRMIClientSocketFactory;
+import jvmtap.model.Call;
+import jvmtap.model.Failure;
+import jvmtap.model.Session;
+import jvmtap.model.Target;
+import jvmtap.net.Abandonable;
+import jvmtap.net.Sockets;
+
+/** JMX through the JDK's own connector, one call at a time: for other protocols and custom socket factories. */
+public final class JdkSession implements Session {
+  static {
+    System.setProperty("java.rmi.server.useCodebaseOnly", "true");
+    ObjectInputFilter.Config.setSerialFilter(new AllowList());
+    RmiSockets.install();
+  }
+
+  private final Target target;
+  private final ClassLoader loader;
+  private final Inbox inbox = new Inbox();
+  private volatile AtomicReference<Socket> waitingOn = new AtomicReference<>();
+  private volatile boolean isAborted;
+  private volatile JMXConnector connector;
+  private MBeanServerConnection server;
+
+  public JdkSession(Target target) {
+    this.target = target;
+    loader = ExtraJars.of(target.jars());
+  }
+
+  @Override
+  public void connect() throws Failure {
+    boolean tlsFirst = target.tls() != null;
+    try {
+      connect(tlsFirst);
+    } catch (Failure first) {
+      boolean mayBeTheRegistry = first.type == Failure.Type.TLS || tlsFirst && first.type == Failure.Type.CONNECTION;
+      if (!mayBeTheRegistry || !target.url().contains("/jndi/")) throw first;
+      try {
+        connect(!tlsFirst);
+      } catch (Failure second) {
+        throw tlsFirst && second.getMessage().endsWith("wants TLS") ? first : second;
+      }
+    }
+  }
+
+  @Override
+  public Batch prepare(List<Call> calls) {
+    return outcomes -> {
+      for (int i = 0; i < calls.size(); i++) {
+        Object outcome = outcomeOf(calls.get(i));
+        outcomes.accept(i, outcome);
+        if (outcome instanceof Failure failure
+            && (failure.type == Failure.Type.TIMEOUT || failure.type == Failure.Type.BROKEN)) {
+          return;
+        }
+      }
+    };
+  }
+
+  @Override
+  public Object fetchNotifications() {
+    return inbox.drain();
+  }
+
+  @Override
+  public void abort() {
+    isAborted = true;
+    Sockets.close(waitingOn.get());
+  }
+
+  @Override
+  public void close() {
+    isAborted = true;
+    JMXConnector closing = connector;
+    try {
+      if (closing != null) {
+        onOwnThread(() -> {
+          closing.close();
+          return null;
+        });
+      }
+    } catch (Failure | ExecutionException unreachable) {
+      // A target that missed the call frees the connection after two idle minutes.
+    }
+    RmiSockets.release(target);
+  }
+
+  private void connect(boolean registryUsesTls) throws Failure {
+    try {
+      server = onOwnThread(() -> {
+        JMXServiceURL url = new JMXServiceURL(target.url());
+        JMXConnector opened = JMXConnectorFactory.connect(url, environment(url.getProtocol(), registryUsesTls));
+        connector = opened;
+        // Nobody waits for an attempt that ends this late.
+        if (isAborted) opened.close();
+        opened.addConnectionNotificationListener(inbox, null, null);
+        return opened.getMBeanServerConnection();
+      });
+    } catch (ExecutionException e) {
+      throw e.getCause() instanceof Failure failure ? failure : JdkFailures.ofConnect(e.getCause(), target);
+    }
+  }
+
+  private Map<String, Object> environment(String protocol, boolean registryUsesTls) throws Failure {
+    Map<String, Object> environment = new HashMap<>();
+    environment.put(JMXConnectorFactory.PROTOCOL_PROVIDER_CLASS_LOADER, loader);
+    environment.put(JMXConnectorFactory.DEFAULT_CLASS_LOADER, loader);
+    // Spares a thread for each target; our own calls find a dead connection.
+    environment.put("jmx.remote.x.client.connection.check.period", "0");
+    if (target.credentials() != null) environment.put(JMXConnector.CREDENTIALS, target.credentials());
+    if (registryUsesTls) environment.put("com.sun.jndi.rmi.factory.socket", new SslRMIClientSocketFactory());
+    environment.putAll(target.properties());
+    if (target.tls() == null) return environment;
+
+    if (protocol.equals("rmi")) {
+      environment.put("jmx.remote.x.check.stub", "true");
+    } else if (protocol.equals("jmxmp")) {
+      String others = target.properties().getOrDefault("jmx.remote.profiles", "").replace("TLS", "");
+      environment.put("jmx.remote.profiles", ("TLS " + others).trim());
+      environment.put("jmx.remote.tls.socket.factory", new RmiTlsSockets());
+    } else {
+      throw new Failure(
+          Failure.Type.SETUP, "jvmtap cannot enforce tls on the " + protocol + " connector; remove tls, and"
+              + " set that connector's own TLS through connectorProperties or java.options");
+    }
+    return environment;
+  }
+
+  private Object outcomeOf(Call call) throws Failure {
+    if (isAborted) throw new Failure(Failure.Type.CONNECTION, "the connection is closed");
+    try {
+      return onOwnThread(() -> perform(call));
+    } catch (Failure timeout) {
+      return timeout;
+    } catch (ExecutionException e) {
+      return JdkFailures.ofCall(e.getCause());
+    }
+  }
+
+  private Object perform(Call call) throws IOException, JMException, Failure {
+    ObjectName bean = call.bean();
+    LiveValues values = new LiveValues();
+    return switch (call.kind()) {
+      case PING -> server.getDefaultDomain();
+      case SEARCH -> values.decode(server.queryNames(bean, null));
+      case DESCRIBE -> LiveValues.beanInfo(server.getMBeanInfo(bean));
+      case READ -> values.attributes(server.getAttributes(bean, call.members()));
+      case READ_ONE -> values.decode(server.getAttribute(bean, call.member()));
+      case INVOKE -> values.decode(server.invoke(bean, call.member(), call.arguments(), call.signature()));
+      case WRITE -> {
+        server.setAttribute(bean, new Attribute(call.member(), call.arguments()[0]));
+        yield null;
+      }
+      case SUBSCRIBE -> {
+        server.addNotificationListener(bean, inbox, null, bean);
+        yield null;
+      }
+    };
+  }
+
+  private <T> T onOwnThread(Callable<T> work) throws Failure, ExecutionException {
+    AtomicReference<Socket> socket = new AtomicReference<>();
+    waitingOn = socket;
+    Callable<T> asThisTarget = () -> {
+      RmiSockets.CALLER.set(new RmiSockets.Caller(target, socket));
+      AllowList.MOST_BYTES.set(target.maxReplyBytes());
+      Thread.currentThread().setContextClassLoader(loader);
+      try {
+        return work.call();
+      } finally {
+        RmiSockets.CALLER.remove();
+      }
+    };
+    return Abandonable.call(target.url(), target.timeoutMillis(), asThisTarget, () -> Sockets.close(socket.get()));
+  }
+}

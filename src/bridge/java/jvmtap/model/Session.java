@@ -1,0 +1,30 @@
+package jvmtap.model;
+
+import java.util.List;
+
+/** A connection to one JVM. Only {@link #abort} may be called while another method runs. */
+public interface Session {
+  /** Calls that can be made again and again. */
+  interface Batch {
+    /** A call that times out or breaks its socket ends the batch: later ones get no outcome. */
+    void run(Outcomes outcomes) throws Failure;
+  }
+
+  /** May be called from several threads, for different calls. */
+  interface Outcomes {
+    void accept(int call, Object outcome);
+  }
+
+  void connect() throws Failure;
+
+  Batch prepare(List<Call> calls) throws Failure;
+
+  /** A Composite of {@code lost} and {@code notifications}, each with bean, type and userData. */
+  Object fetchNotifications() throws Failure;
+
+  /** Ends whatever is in progress, at once. */
+  void abort();
+
+  /** Lets the target free what it holds for us, within the timeout. */
+  void close();
+}

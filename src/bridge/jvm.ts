@@ -1,0 +1,100 @@
+// The embedded JVM. This is the only file that loads `java`, and only when a JMX target first needs it.
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { isMainThread } from 'node:worker_threads';
+import { Failure } from '../sources/failure.js';
+import { packageFile } from '../support/package.js';
+import { checkJdkVersion, checkOptions, explainLoadError, linkedJdk } from './preflight.js';
+
+/** The part of the `java` package that we use. */
+interface Addon {
+  readonly classpath: string[];
+  readonly options: string[];
+  callStaticMethodSync(className: string, method: string, ...args: string[]): unknown;
+  stop(): void;
+}
+
+/** Bridge.java. */
+export interface Jvm {
+  submit(request: string): void;
+  drain(): Float64Array | null;
+  heapUsedBytes(): number;
+}
+
+const BRIDGE = 'jvmtap.bridge.Bridge';
+
+const OPTIONS = [
+  // Leaves SIGTERM, SIGINT and SIGHUP to Node.
+  '-Xrs',
+  // The JVM puts its guard pages this far down Node's own stack, which V8 uses almost 1 MB of.
+  '-Xss4m',
+  '-Xms8m',
+  '-Xmx512m',
+  '-XX:TieredStopAtLevel=1',
+  '-XX:-UsePerfData',
+  '-XX:+DisableAttachMechanism',
+  // Standard output is for results.
+  '-XX:+DisplayVMOutputToStderr',
+  '-Xlog:disable',
+];
+const DEFAULT_COLLECTOR = '-XX:+UseSerialGC';
+/** Meant for the application beside us: an agent or a JMX port from here would clash with its own. */
+const INHERITED_OPTIONS = ['JAVA_TOOL_OPTIONS', '_JAVA_OPTIONS'];
+
+let userOptions: readonly string[] = [];
+let started: Jvm | Failure | undefined;
+
+/** Takes effect only before the JVM has started. */
+export function setJvmOptions(options: readonly string[]): void {
+  userOptions = options;
+}
+
+/** Starts the JVM on first use. @throws Failure that says how to mend the installation. */
+export function embeddedJvm(): Jvm {
+  started ??= start();
+  if (started instanceof Failure) throw started;
+  return started;
+}
+
+/** Undefined while no JVM runs. */
+export function javaHeapUsedBytes(): number | undefined {
+  return started instanceof Failure ? undefined : started?.heapUsedBytes();
+}
+
+function start(): Jvm | Failure {
+  if (!isMainThread) {
+    return new Failure(
+      'setup',
+      'JMX works only on the main thread; use a child process rather than a Worker',
+    );
+  }
+  const require = createRequire(import.meta.url);
+  const choosesCollector = userOptions.some((option) => /^-XX:\+Use\w+GC$/.test(option));
+  const options = [...OPTIONS, ...(choosesCollector ? [] : [DEFAULT_COLLECTOR]), ...userOptions];
+  const inherited = INHERITED_OPTIONS.map((name) => [name, process.env[name]] as const);
+  let jdk: string | undefined;
+  try {
+    for (const [name] of inherited) delete process.env[name];
+    jdk = linkedJdk(path.dirname(require.resolve('java')));
+    const problem = checkJdkVersion(jdk) ?? (userOptions.length > 0 ? checkOptions(jdk, options) : undefined);
+    return problem ? new Failure('setup', problem) : launch(require('java') as Addon, options);
+  } catch (error) {
+    return new Failure('setup', explainLoadError(error, jdk));
+  } finally {
+    for (const [name, value] of inherited) if (value !== undefined) process.env[name] = value;
+  }
+}
+
+function launch(addon: Addon, options: readonly string[]): Jvm {
+  // Only ends the addon's support for callbacks from Java, which we avoid, and which would keep Node alive.
+  addon.stop();
+  addon.classpath.push(packageFile('dist/bridge/bridge.jar'));
+  addon.options.push(...options);
+  const jvm: Jvm = {
+    submit: (request) => void addon.callStaticMethodSync(BRIDGE, 'submit', request),
+    drain: () => addon.callStaticMethodSync(BRIDGE, 'drain') as Float64Array | null,
+    heapUsedBytes: () => addon.callStaticMethodSync(BRIDGE, 'heapUsedBytes') as number,
+  };
+  jvm.drain();
+  return jvm;
+}
