@@ -1,0 +1,173 @@
+import type { TargetSettings } from '../config/settings.js';
+import type { Attributes, Batch } from '../model/metric.js';
+import { ObjectName } from '../model/object-name.js';
+import { Failure, type FailureType } from '../sources/failure.js';
+import { openConnection } from '../sources/open.js';
+import type { Connection } from '../sources/source.js';
+import type { Clock } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import type { Notices } from '../support/notices.js';
+import { seriesBudget, type SeriesBudget } from '../window/window.js';
+import type { JvmIdentity, Pass } from './collector.js';
+import { readIdentity } from './identity.js';
+import { type CollectorReport, JobReader, JvmChanged, type Line } from './job-reader.js';
+
+const MBEAN_SERVER = ObjectName.parse('JMImplementation:type=MBeanServerDelegate');
+/** A larger gap between the wall clock and the monotonic one is a step, not drift. */
+const CLOCK_STEP_MILLIS = 1000;
+
+export interface ReaderOptions {
+  readonly clock: Clock;
+  readonly notices: Notices;
+  /** Takes the windows that a restart of the JVM cut short. */
+  readonly onRestart: (batches: readonly Batch[]) => void;
+}
+
+/** Reads one target: its connection, which JVM is behind it, and each job's window. One call at a time. */
+export class TargetReader {
+  readonly errors = new Map<FailureType, number>();
+  readonly budget: SeriesBudget;
+  readonly #abort = new AbortController();
+  readonly #windowStarts: { millis: number; monotonicMillis: number }[];
+  #line: Line | undefined;
+  #identity: JvmIdentity | undefined;
+  #resource: Attributes;
+  #jobs: readonly JobReader[] = [];
+
+  constructor(
+    private readonly settings: TargetSettings,
+    private readonly options: ReaderOptions,
+  ) {
+    const { clock } = options;
+    this.budget = seriesBudget(settings.maxSeries);
+    this.#resource = { ...serverAttributes(settings), ...settings.resource };
+    this.#windowStarts = settings.jobs.map(() => ({
+      millis: clock.now(),
+      monotonicMillis: clock.monotonic(),
+    }));
+  }
+
+  get isConnected(): boolean {
+    return this.#line !== undefined;
+  }
+
+  /** Connects if need be. Resolves to the reason when the target could not be read; never rejects. */
+  async read(job: number, kind: Pass['kind']): Promise<Failure | undefined> {
+    const wasConnected = this.isConnected;
+    let failure = await this.#attempt(job, kind);
+    // A JVM that has restarted since the last pass is no outage.
+    if (wasConnected && failure?.type === 'connection') failure = await this.#attempt(job, kind);
+    if (failure && !this.#abort.signal.aborted) this.#countError(failure.type);
+    return failure;
+  }
+
+  /** `alive` tells whether the run that ends the window could read the JVM. */
+  closeWindow(job: number, alive: boolean): Batch {
+    const { clock } = this.options;
+    const end = { millis: clock.now(), monotonicMillis: clock.monotonic() };
+    const start = this.#windowStarts[job] ?? end;
+    this.#windowStarts[job] = end;
+    const measuredStart = Math.round(end.millis - (end.monotonicMillis - start.monotonicMillis));
+    const hasStepped =
+      Math.abs(measuredStart - start.millis) > CLOCK_STEP_MILLIS || start.millis > end.millis;
+    if (!alive) this.#jobs[job]?.beginPass('run');
+    return {
+      target: this.settings.name,
+      job: String(job),
+      resource: this.#resource,
+      startMillis: hasStepped ? measuredStart : start.millis,
+      endMillis: end.millis,
+      metrics: this.#jobs[job]?.closeWindow(end.millis, alive) ?? [],
+    };
+  }
+
+  report(): CollectorReport[] {
+    return this.#jobs.flatMap((job) => job.report());
+  }
+
+  /** Ends a read that is under way. Windows can still be closed afterwards. */
+  async close(): Promise<void> {
+    const disconnected = this.#disconnect();
+    this.#abort.abort();
+    await disconnected;
+  }
+
+  async #attempt(job: number, kind: Pass['kind']): Promise<Failure | undefined> {
+    try {
+      if (this.#abort.signal.aborted) return new Failure('connection', 'the connection is closed');
+      const line = (this.#line ??= await this.#connect());
+      this.#jobs[job]?.beginPass(kind);
+      await this.#jobs[job]?.read(line, kind);
+      return undefined;
+    } catch (error) {
+      await this.#disconnect();
+      if (error instanceof Failure) return error;
+      if (error instanceof JvmChanged) {
+        return new Failure(
+          'connection',
+          'each call reaches another JVM; give each its own url, not a load balancer',
+        );
+      }
+      return new Failure('setup', messageOf(error));
+    }
+  }
+
+  async #connect(): Promise<Line> {
+    const connection = await openConnection(this.settings.connection, this.options.clock, this.#abort.signal);
+    try {
+      this.#meet(await readIdentity(connection));
+      return {
+        connection,
+        announcesBeans: (await connection.notifications?.subscribe([MBEAN_SERVER])) ?? false,
+        deliverNotifications: () => this.#deliver(connection),
+      };
+    } catch (error) {
+      await connection.close();
+      throw error;
+    }
+  }
+
+  /** A JVM that we have read before keeps its jobs' state; a new one starts afresh. */
+  #meet(jvm: JvmIdentity): void {
+    const known = this.#identity;
+    if (known && (jvm.startMillis === undefined || jvm.startMillis === known.startMillis)) return;
+    const { clock, notices, onRestart } = this.options;
+    const cutShort = this.#jobs.map((_, job) => this.closeWindow(job, false));
+    for (const job of this.#jobs) job.discard();
+    if (known) onRestart(cutShort.filter(({ metrics }) => metrics.length > 0));
+
+    this.#identity = jvm;
+    this.#resource = { ...serverAttributes(this.settings), ...jvm.attributes, ...this.settings.resource };
+    const countError = (type: FailureType): void => this.#countError(type);
+    const context = { clock, notices, jvm, budget: this.budget, countError };
+    this.#jobs = this.settings.jobs.map(({ collectors }) => new JobReader(collectors, context));
+  }
+
+  async #deliver(connection: Connection): Promise<void> {
+    const { notifications = [], lost = false } = (await connection.notifications?.fetch()) ?? {};
+    for (const job of this.#jobs) {
+      if (lost) job.notifyOfLoss();
+      for (const notification of notifications) job.notify(notification);
+    }
+  }
+
+  async #disconnect(): Promise<void> {
+    const line = this.#line;
+    this.#line = undefined;
+    await line?.connection.close();
+  }
+
+  #countError(type: FailureType): void {
+    this.errors.set(type, (this.errors.get(type) ?? 0) + 1);
+  }
+}
+
+function serverAttributes({ connection: { address } }: TargetSettings): Attributes {
+  if (address.kind === 'pid') return {};
+  if (address.kind === 'rmi') return { 'server.address': address.host, 'server.port': address.port };
+  const url = URL.parse(address.url.replace(/^service:jmx:/i, ''));
+  const port = Number(url?.port) || { 'http:': 80, 'https:': 443 }[url?.protocol ?? ''];
+  return url?.hostname && port
+    ? { 'server.address': url.hostname.replace(/^\[|]$/g, ''), 'server.port': port }
+    : {};
+}
