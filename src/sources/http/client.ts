@@ -19,6 +19,8 @@ const MAX_REDIRECTS = 3;
 const REDIRECTS = [301, 302, 307, 308];
 
 export interface JsonRequest extends JsonOptions {
+  /** Below the url's own path; not yet encoded. */
+  readonly path?: string;
   readonly query?: Readonly<Record<string, string>>;
   /** Sent as JSON, by POST. */
   readonly body?: unknown;
@@ -60,7 +62,12 @@ export class HttpClient {
 
   async json(request: JsonRequest): Promise<Value> {
     const reply = await this.#withinDeadline((signal) => this.#follow(request, signal));
-    if (reply.status !== 200) throw statusFailure(reply, 'authorization' in this.#headers);
+    if (reply.status !== 200) {
+      throw statusFailure(reply, {
+        hasCredentials: 'authorization' in this.#headers,
+        lacksCertificate: this.url.protocol === 'https:' && !this.settings.tls?.cert,
+      });
+    }
     const isLatin1 = /charset="?iso-8859-1/i.test(reply.headers['content-type'] ?? '');
     try {
       return await parseJsonBytes(
@@ -98,7 +105,7 @@ export class HttpClient {
       const { location } = reply.headers;
       if (!REDIRECTS.includes(reply.status) || location === undefined) return reply;
       const next = URL.canParse(location, this.url.href) ? new URL(location, this.url) : undefined;
-      if (next?.origin !== this.url.origin || redirects === MAX_REDIRECTS || request.once) {
+      if (next?.origin !== this.url.origin || redirects === MAX_REDIRECTS || request.once || request.path) {
         const place = reasonOf(location.replace(/[?#].*/s, ''));
         throw new Failure('protocol', `the server redirects to ${place}; if that is right, make it the url`);
       }
@@ -108,6 +115,8 @@ export class HttpClient {
 
   async #exchange(request: JsonRequest, signal: AbortSignal): Promise<HttpReply> {
     const url = new URL(this.url);
+    const segments = request.path?.split('/').map(encodeURIComponent);
+    if (segments) url.pathname = [url.pathname.replace(/\/$/, ''), ...segments].join('/');
     for (const [name, value] of Object.entries(request.query ?? {})) url.searchParams.set(name, value);
     const body = request.body === undefined ? undefined : JSON.stringify(request.body);
     const outgoing = (url.protocol === 'https:' ? https : http).request(url, {

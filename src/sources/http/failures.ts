@@ -39,7 +39,10 @@ export function reasonInPage(body: Buffer): string {
   return reasonOf(page.replace(/<(head|style)\b[^]*?<\/\1>|<[^<>]*>/gi, ' '));
 }
 
-export function statusFailure(reply: HttpReply, hasCredentials: boolean): StatusFailure {
+export function statusFailure(
+  reply: HttpReply,
+  { hasCredentials, lacksCertificate }: { hasCredentials: boolean; lacksCertificate: boolean },
+): StatusFailure {
   const { status, headers } = reply;
   const said = `HTTP ${status} ${reasonInPage(reply.body) || reasonOf(reply.statusText)}`.trim();
   const failure = (type: FailureType, message: string): StatusFailure =>
@@ -57,7 +60,10 @@ export function statusFailure(reply: HttpReply, hasCredentials: boolean): Status
       ? failure('auth', `the server refused the credentials (${said})`)
       : failure('auth', `the server wants credentials (${said}); set username and password, or bearerToken`);
   }
-  if (status === 403) return failure('denied', `the server refused the request (${said})`);
+  if (status === 403) {
+    const guess = lacksCertificate && !hasCredentials ? '; it may want a client certificate' : '';
+    return failure('denied', `the server refused the request (${said})${guess}`);
+  }
   if (status === 404)
     return failure('protocol', `nothing is served here (${said}); check the path of the url`);
   if (status >= 502 && status <= 504) return failure('connection', `the server is unavailable (${said})`);

@@ -5,7 +5,7 @@ import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import { asResult, StatusFailure } from '../http/failures.js';
 import { DELEGATE } from '../http/names.js';
-import { getPathOf, parametersOf, type Request, resultOf } from './protocol.js';
+import { asGet, parametersOf, type Request, resultOf } from './protocol.js';
 
 const BULK_SIZE = 100;
 /** A proxy makes a new JMX connection for each request of a bulk. */
@@ -56,7 +56,7 @@ export class Agent {
     if (Array.isArray(names) && names.includes(PROXY_PREFIX + DELEGATE.text)) this.namePrefix = PROXY_PREFIX;
     if (this.#target && !this.namePrefix) await this.#checkIsProxy();
 
-    const [version] = await this.#exchange([{ type: 'version' }], undefined);
+    const version = await this.#tryOut({ type: 'version' }, undefined);
     if (version instanceof Failure) return;
     this.majorVersion = parseInt(toText(valueAt(version, 'agent')) ?? '') || undefined;
     this.collectionCap = Number(toText(valueAt(version, 'config', 'maxCollectionSize'))) || 0;
@@ -93,9 +93,7 @@ export class Agent {
     if (this.#method === 'GET') {
       const results = [];
       for (const request of requests) {
-        // As a parameter, the path passes containers that refuse or rewrite slashes and backslashes.
-        const query = { p: `/${getPathOf(request)}`, ...parametersOf(request) };
-        results.push(resultOf(await this.client.json({ query, once })));
+        results.push(resultOf(await this.client.json({ ...asGet(request), once })));
       }
       return results;
     }
@@ -106,8 +104,15 @@ export class Agent {
     const whole = Array.isArray(reply) ? null : resultOf(reply);
     if (!(whole instanceof Failure))
       throw new Failure('protocol', 'the agent did not answer each request once');
-    if (requests.length === 1) return [whole];
     throw whole.type === 'denied' ? whole : new Failure('exception', whole.message);
+  }
+
+  /** A refusal is a result here, whichever way the agent gives it. */
+  async #tryOut(request: Request, target: Target | undefined): Promise<Value | Failure> {
+    const results = await this.#exchange([request], target).catch(asResult);
+    if (!(results instanceof Failure)) return results[0] ?? null;
+    if (results.type === 'timeout' || results.type === 'connection') throw results;
+    return results;
   }
 
   async #findWayIn(): Promise<Value> {
@@ -135,7 +140,7 @@ export class Agent {
 
   /** An agent that ignored the target would pass off its own JVM as the one asked for. */
   async #checkIsProxy(): Promise<void> {
-    const [result] = await this.#exchange([PROBE], { url: 'none' }).catch((error) => [asResult(error)]);
+    const result = await this.#tryOut(PROBE, { url: 'none' });
     if (result instanceof Failure) return;
     throw new Failure('protocol', 'the agent ignores the proxy target; turn on its JSR-160 proxy mode');
   }

@@ -2,7 +2,7 @@ import type { ObjectName } from '../../model/object-name.js';
 import type { Value } from '../../model/value.js';
 import { Failure } from '../failure.js';
 import { HttpClient } from '../http/client.js';
-import { StatusFailure } from '../http/failures.js';
+import { asResult, StatusFailure } from '../http/failures.js';
 import type { Argument, Connection, OperationCall, Source } from '../source.js';
 import { Agent } from './agent.js';
 import { signatureOf } from './bean-info.js';
@@ -54,11 +54,11 @@ async function change(agent: Agent, request: Request, inputs: readonly Argument[
   if (!booleans.every((text) => /^(true|false)$/i.test(text))) {
     return new Failure('exception', 'a boolean must be true or false');
   }
-  try {
-    return await agent.ask(request);
-  } catch (error) {
+  return agent.ask(request).catch((error: unknown) => {
+    const failure = asResult(error);
+    if (failure.type === 'exception' || failure.type === 'denied') return failure;
     // Jolokia 2 refuses the whole request for an argument that it cannot convert.
-    if (!(error instanceof StatusFailure) || error.status !== 400) throw error;
-    return new Failure('exception', `${error.message}; check the arguments against their types`);
-  }
+    if (!(failure instanceof StatusFailure) || failure.status !== 400) throw failure;
+    return new Failure('exception', `${failure.message}; check the arguments against their types`);
+  });
 }

@@ -1,5 +1,6 @@
 import { toNumber, toText, type Value, valueAt } from '../../model/value.js';
 import { Failure, type FailureType } from '../failure.js';
+import type { JsonRequest } from '../http/client.js';
 import { reasonOf } from '../http/failures.js';
 import type { Argument } from '../source.js';
 
@@ -34,8 +35,14 @@ export function pathOf(...parts: readonly string[]): string {
   return parts.map((part) => part.replace(/[!/"]/g, '!$&')).join('/');
 }
 
-/** A request in the form that GET takes. */
-export function getPathOf(request: Request): string {
+export function asGet(request: Request): JsonRequest {
+  const path = getPathOf(request);
+  const query = parametersOf(request);
+  // Containers refuse or rewrite some characters in a path, but the JVM agent decodes parameters twice.
+  return /[%&+]/.test(path) ? { path, query } : { query: { p: `/${path}`, ...query } };
+}
+
+function getPathOf(request: Request): string {
   switch (request.type) {
     case 'version':
       return 'version';
