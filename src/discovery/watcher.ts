@@ -37,6 +37,7 @@ export class Watcher {
   #problems: readonly string[] = [];
   #hasAnswered = false;
   #finder?: Finder<Source>;
+  #lastLook: Promise<unknown> = Promise.resolve();
   #isStopped = false;
   /** Ends the current look or pause. */
   #interrupt = new AbortController();
@@ -112,13 +113,19 @@ export class Watcher {
   /** Returns in time even when the finder cannot be interrupted, as on a dead network mount. */
   async #look(interrupt: AbortSignal): Promise<Findings> {
     const { finder } = this.#entry;
-    this.#finder ??= (await FINDERS[finder.source.kind]()) as Finder<Source>;
+    const find = (this.#finder ??= (await FINDERS[finder.source.kind]()) as Finder<Source>);
     interrupt.throwIfAborted();
     const look = new AbortController();
     const interrupted = new Promise<never>((_, reject) => {
       interrupt.addEventListener('abort', () => reject(new Error('interrupted')), { signal: look.signal });
     });
-    const findings = Promise.race([this.#finder(finder, look.signal), interrupted]);
+    // Never two at once: looks that hang would use up Node's I/O threads.
+    const thisLook = this.#lastLook.then(() => {
+      look.signal.throwIfAborted();
+      return find(finder, look.signal);
+    });
+    this.#lastLook = thisLook.catch(() => {});
+    const findings = Promise.race([thisLook, interrupted]);
     try {
       if (await settlesWithin(this.clock, REFRESH_LIMIT_MILLIS, findings)) return await findings;
       throw new Error(`no answer in ${REFRESH_LIMIT_MILLIS / 1000} s`);
