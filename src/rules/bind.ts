@@ -14,6 +14,7 @@ import type { RuleState, Shared } from './rule-state.js';
 import { isLeftOut, labelsIn, meetsConditions, nameIn } from './scope.js';
 
 interface Want {
+  readonly key: string;
   readonly position: number;
   readonly read: string | OperationCall;
   sampled: boolean;
@@ -23,6 +24,8 @@ interface Want {
 /** Lives only while its bean is bound. */
 export class Binder {
   readonly readers: Reader[] = [];
+  /** One string that the origins of all the bean's values share. */
+  readonly #originStart: string;
   readonly #attributes = new Map<string, AttributeInfo>();
   readonly #wants = new Map<string, Want>();
   readonly #labelSets = new Map<string, Attributes>();
@@ -31,19 +34,21 @@ export class Binder {
     private readonly bean: ObjectName,
     private readonly info: BeanInfo,
   ) {
+    this.#originStart = `${bean.canonical} `;
     for (const attribute of info.attributes)
       if (attribute.readable) this.#attributes.set(attribute.name, attribute);
   }
 
   /** Each attribute or call once, however many readers take it. */
-  inputs(shared: Shared<Input>): Input[] {
-    return [...this.#wants].map(([key, { read, sampled, optional }]) =>
-      shared.get(`${Number(sampled)}${Number(optional)}${key}`, () => ({
+  inputs(shared: Shared<Input[]>): Input[] {
+    return [...this.#wants.values()].map(({ key, read, sampled, optional }) => {
+      const variants = shared.get(key, () => []);
+      return (variants[2 * Number(sampled) + Number(optional)] ??= {
         ...(typeof read === 'string' ? { attribute: read } : read),
         sampled,
         optional,
-      })),
-    );
+      });
+    });
   }
 
   add(rule: RuleState, mapping: Mapping): void {
@@ -101,7 +106,7 @@ export class Binder {
       typeof read === 'string'
         ? ''
         : `(${read.arguments.map(({ value }) => JSON.stringify(value)).join(', ')})`;
-    const origin = `${bean.canonical} ${name}${call}`;
+    const origin = `${this.#originStart}${name}${call}`;
     // Beans have getters that are not meant to work, and a wildcard does not ask for those by name.
     const isOptional = mapping.path.wildcards[0] === 0;
 
@@ -132,7 +137,10 @@ export class Binder {
     const key = typeof read === 'string' ? read : `\n${JSON.stringify(read)}`;
     let want = this.#wants.get(key);
     if (!want)
-      this.#wants.set(key, (want = { position: this.#wants.size, read, sampled: false, optional: true }));
+      this.#wants.set(
+        key,
+        (want = { key, position: this.#wants.size, read, sampled: false, optional: true }),
+      );
     want.sampled ||= rollup.length > 0;
     want.optional &&= isOptional;
     return want.position;

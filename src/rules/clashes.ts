@@ -2,7 +2,6 @@
 import type { MetricDeclaration } from '../collect/collector.js';
 import { ROLLUPS } from '../model/metric.js';
 import type { ObjectName } from '../model/object-name.js';
-import { fixedText } from './expression.js';
 import type { CompiledRule, Mapping } from './mapping.js';
 
 interface Use {
@@ -15,7 +14,7 @@ export function declareMetrics(rules: readonly CompiledRule[]): MetricDeclaratio
   const usesByName = new Map<string, [Use, ...Use[]]>();
   for (const rule of rules) {
     for (const mapping of rule.mappings) {
-      const name = fixedText(mapping.name);
+      const name = mapping.fixedName;
       if (name === undefined) continue;
       const use = { rule, mapping };
       const earlier = usesByName.get(name);

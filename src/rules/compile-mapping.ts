@@ -53,6 +53,7 @@ export function compileMapping(entry: Entry, excluded: readonly Path[], rivals: 
     parseText: metric.parseText ?? rule.parseText ?? false,
     conditions,
     name,
+    fixedName: fixedText(name),
     description: metric.desc ?? undefined,
     type: type === 'state' ? 'updowncounter' : type === 'info' ? 'gauge' : type,
     unit,
@@ -174,8 +175,7 @@ function checkKeysAreUsed({ type, path, place, reading }: Mapping, parts: readon
   );
 }
 
-function checkRollupNames({ name, rollup: [rollup], place }: Mapping): void {
-  const fixed = fixedText(name);
+function checkRollupNames({ fixedName: fixed, rollup: [rollup], place }: Mapping): void {
   const fault = fixed !== undefined && rollup && faultOfName(`${fixed}.${rollup}`);
   if (fault) throw place.error(`"${fixed}.${rollup}" is not a metric name: ${fault}`);
 }

@@ -30,6 +30,8 @@ export interface Mapping {
   readonly conditions: readonly Condition[];
 
   readonly name: Template;
+  /** The name, unless it depends on the bean. */
+  readonly fixedName: string | undefined;
   readonly description: string | undefined;
   readonly type: 'gauge' | 'counter' | 'updowncounter';
   readonly unit: string;

@@ -174,7 +174,7 @@ class Read implements Visitor, Scope {
       bean: { name: bean.canonical, domain: bean.domain, keys },
       state: (reader.state ??= {}),
     };
-    const noticeKey = `transform ${mapping.place.label} ${reader.member.origin} ${this.keys.join('.')}`;
+    const noticeKey = `transform ${transform.file} ${mapping.place.label} ${reader.member.origin} ${this.keys.join('.')}`;
     const room = mapping.maxValues - --this.#valueCount;
     try {
       const points = transform.run(this.#parsed(value), context, room, this.pass.monotonicMillis);

@@ -35,6 +35,7 @@ export function meetsConditions(scope: Scope): boolean {
 }
 
 export function nameIn(scope: Scope): string | undefined {
+  if (scope.mapping.fixedName !== undefined) return scope.mapping.fixedName;
   const name = render(scope.mapping.name, (part) => evaluate(part, scope));
   return name === undefined ? undefined : cleanName(name);
 }

@@ -12,7 +12,7 @@ import { RuleState, Shared } from './rule-state.js';
 export class RuleTap implements Tap {
   readonly #states = new Map<CompiledRule, RuleState>();
   readonly #bindings = new Set<BeanBinding>();
-  readonly #inputs = new Shared<Input>();
+  readonly #inputs = new Shared<Input[]>();
   readonly #labelSets = new Shared<Attributes>();
 
   constructor(

@@ -1,6 +1,7 @@
 // A user's JavaScript module. It runs in a context of its own and under a time limit, so that its mistakes
 // stay its own. That is no defence against malice: whoever writes the config is trusted.
 import { types } from 'node:util';
+import { promiseHooks } from 'node:v8';
 import { compileFunction, type Context, createContext, Script } from 'node:vm';
 import type { Place } from '../config/place.js';
 import { entriesOf, isStructured, type Value } from '../model/value.js';
@@ -26,7 +27,8 @@ const RUN_TASK = new Script('task()');
 export class Transform {
   /** The other attributes that it wants. */
   readonly attributes: readonly string[];
-  readonly #realm: Context = createContext({ task: undefined });
+  /** Its promises run at once, and so under the time limit too. */
+  readonly #realm: Context = createContext({ task: undefined }, { microtaskMode: 'afterEvaluate' });
   readonly #compute: (value: unknown, context: TransformContext) => unknown;
   /** Targets share this, so that a loop holds the process once rather than once for each bean. */
   #restsUntilMillis = -Infinity;
@@ -76,11 +78,18 @@ export class Transform {
         }
       }
     };
+    // A promise that is rejected with nobody waiting for it would end the process.
+    const promises: Promise<unknown>[] = [];
+    const stopWatching = promiseHooks.onInit((promise) => promises.push(promise)) as () => void;
     try {
       RUN_TASK.runInContext(this.#realm, { timeout: TIME_LIMIT_MILLIS });
     } catch {
       throw new Overtime(this.file);
+    } finally {
+      stopWatching();
+      for (const promise of promises) promise.catch(() => undefined);
     }
+    if (promises.length > 0) throw new Error(`${this.file}: it made a promise; a transform cannot be async`);
     if ('fault' in outcome) throw new Error(outcome.fault);
     return (outcome as { result: T }).result;
   }
@@ -128,10 +137,6 @@ export function toPlain(value: Value | undefined): unknown {
 }
 
 function toPoints(result: unknown, most: number): TransformPoint[] {
-  if (types.isPromise(result)) {
-    result.catch(() => undefined);
-    throw new Error('it returned a promise; a transform cannot be async');
-  }
   const points: TransformPoint[] = [];
   for (const item of Array.isArray(result) ? (result as unknown[]) : [result]) {
     const isPoint = typeof item === 'object' && item !== null && 'value' in item;
