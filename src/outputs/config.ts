@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { Place } from '../config/place.js';
 import type { Environment } from '../config/substitute.js';
+import { PARSE_OPTIONS } from '../config/validate.js';
 import { didYouMean } from '../support/suggest.js';
 import { KINDS, kindOf } from './kinds.js';
 import type { OutputSettings } from './output.js';
@@ -30,7 +31,7 @@ export const outputsSchema = z
         context.addIssue({ code: 'custom', path: [key], message: fault });
         continue;
       }
-      const result = KINDS[kindOf(key)]!.schema.safeParse(entry ?? {}, { reportInput: true });
+      const result = KINDS[kindOf(key)]!.schema.safeParse(entry ?? {}, PARSE_OPTIONS);
       outputs[key] = result.data;
       for (const issue of result.error?.issues ?? []) {
         context.addIssue({ ...issue, path: [key, ...issue.path] });

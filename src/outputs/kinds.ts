@@ -22,7 +22,10 @@ export const KINDS: Readonly<Record<string, OutputKind>> = {
     schema: otlpSchema,
     isImplied: namesEndpoint,
     resolve: resolveOtlp,
-    openSender: (settings: OtlpSettings) => Promise.reject(new Error(`${settings.name} has no sender`)),
+    openSender: async (settings: OtlpSettings, clock) =>
+      settings.protocol === 'grpc'
+        ? new (await import('./otlp/grpc.js')).GrpcSender(settings, clock)
+        : new (await import('./otlp/http.js')).HttpSender(settings, clock),
   },
 };
 

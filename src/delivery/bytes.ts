@@ -1,0 +1,63 @@
+// Little-endian numbers and length-prefixed JSON, the elements of a payload.
+
+export class ByteWriter {
+  #bytes = Buffer.allocUnsafe(16_384);
+  #length = 0;
+
+  get written(): Buffer {
+    return this.#bytes.subarray(0, this.#length);
+  }
+
+  uint32(value: number): void {
+    this.#reserve(4);
+    this.#length = this.#bytes.writeUInt32LE(value, this.#length);
+  }
+
+  float64(value: number): void {
+    this.#reserve(8);
+    this.#length = this.#bytes.writeDoubleLE(value, this.#length);
+  }
+
+  json(value: object): void {
+    const text = JSON.stringify(value);
+    this.#reserve(4 + text.length * 3);
+    const length = this.#bytes.write(text, this.#length + 4);
+    this.uint32(length);
+    this.#length += length;
+  }
+
+  #reserve(more: number): void {
+    if (this.#length + more <= this.#bytes.length) return;
+    const larger = Buffer.allocUnsafe(Math.max(this.#bytes.length * 2, this.#length + more));
+    this.#bytes.copy(larger, 0, 0, this.#length);
+    this.#bytes = larger;
+  }
+}
+
+/** Every method throws at the end of the bytes, so no count read from them can make a loop outlast them. */
+export class ByteReader {
+  #offset = 0;
+
+  constructor(private readonly bytes: Buffer) {}
+
+  uint32(): number {
+    return this.bytes.readUInt32LE(this.#take(4));
+  }
+
+  float64(): number {
+    return this.bytes.readDoubleLE(this.#take(8));
+  }
+
+  json<T extends object>(): T {
+    const start = this.#take(this.uint32());
+    const value: unknown = JSON.parse(this.bytes.toString('utf8', start, this.#offset));
+    if (typeof value !== 'object' || value === null) throw new Error('the record holds no object here');
+    return value as T;
+  }
+
+  #take(length: number): number {
+    if (this.#offset + length > this.bytes.length) throw new Error('the record ends too soon');
+    this.#offset += length;
+    return this.#offset - length;
+  }
+}

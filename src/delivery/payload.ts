@@ -1,0 +1,107 @@
+// A parcel as the bytes of a record, version 1. docs/reliability.md gives the layout, which must never change.
+import { promisify } from 'node:util';
+import { deflateRaw, inflateRaw } from 'node:zlib';
+import type { Attributes, HistogramValue, Metric, MetricDescriptor } from '../model/metric.js';
+import { runPaced, type Steps, STRIDE } from '../outputs/pace.js';
+import type { Parcel } from '../outputs/sender.js';
+import { ByteReader, ByteWriter } from './bytes.js';
+
+const HAS_STARTS = 1;
+const HAS_HISTOGRAMS = 2;
+const LARGEST_PAYLOAD_BYTES = 2 ** 30;
+/** A label set or a descriptor costs about as much as this many points. */
+const JSON_STRIDE = STRIDE / 16;
+
+export async function encodePayload(parcel: Parcel): Promise<Buffer> {
+  return promisify(deflateRaw)(await runPaced(write(parcel)), { level: 1 });
+}
+
+/** @throws when the bytes are no payload. */
+export async function decodePayload(payload: Buffer): Promise<Parcel> {
+  const plain = await promisify(inflateRaw)(payload, { maxOutputLength: LARGEST_PAYLOAD_BYTES });
+  return runPaced(read(new ByteReader(plain)));
+}
+
+function* write(parcel: Parcel): Steps<Buffer> {
+  const { target, job, resource, startMillis, endMillis, temporality, metrics } = parcel;
+  const out = new ByteWriter();
+  out.json({ target, job, resource, startMillis, endMillis, temporality });
+  out.uint32(metrics.length);
+  const labelSets = new Map<Attributes, number>();
+  const writeLabels = (attributes: Attributes): void => {
+    const known = labelSets.get(attributes);
+    out.uint32(known ?? labelSets.size);
+    if (known !== undefined) return;
+    labelSets.set(attributes, labelSets.size);
+    out.json(attributes);
+  };
+  const writeNumber = (value: number): void => out.float64(value);
+
+  for (const [index, { descriptor, attributes, values, startMillis, histograms }] of metrics.entries()) {
+    const { name, description, unit, type, valueType, bounds } = descriptor;
+    out.json({ name, description, unit, type, valueType, bounds });
+    out.uint32(values.length);
+    out.uint32((startMillis ? HAS_STARTS : 0) | (histograms ? HAS_HISTOGRAMS : 0));
+    const { length } = values;
+    yield* writeColumn(attributes, length, writeLabels);
+    yield* writeColumn(values, length, writeNumber);
+    if (startMillis) yield* writeColumn(startMillis, length, writeNumber);
+    if (histograms) {
+      yield* writeColumn(histograms, length, ({ counts, sum, min, max }) => {
+        out.uint32(counts.length);
+        [...counts, sum, min, max].forEach(writeNumber);
+      });
+    }
+    if (length > 16 || index % JSON_STRIDE === 0) yield;
+  }
+  return out.written;
+}
+
+function* writeColumn<T>(column: readonly T[], length: number, writeOne: (value: T) => void): Steps<void> {
+  if (column.length !== length) throw new Error("a metric's columns differ in length");
+  for (let index = 0; index < length; index++) {
+    writeOne(column[index]!);
+    if (index % STRIDE === STRIDE - 1) yield;
+  }
+}
+
+function* read(from: ByteReader): Steps<Parcel> {
+  const head = from.json<Omit<Parcel, 'metrics'>>();
+  const labelSets: Attributes[] = [];
+  const readLabels = (): Attributes => {
+    const index = from.uint32();
+    if (index === labelSets.length) labelSets.push(from.json<Attributes>());
+    if (index >= labelSets.length) throw new Error('the record names a label set that it lacks');
+    return labelSets[index]!;
+  };
+  const readNumber = (): number => from.float64();
+  const readHistogram = (): HistogramValue => {
+    const counts: number[] = [];
+    for (let left = from.uint32(); left > 0; left--) counts.push(from.float64());
+    return { counts, sum: from.float64(), min: from.float64(), max: from.float64() };
+  };
+
+  const metrics: Metric[] = [];
+  for (let left = from.uint32(); left > 0; left--) {
+    const descriptor = from.json<MetricDescriptor>();
+    const length = from.uint32();
+    const columns = from.uint32();
+    metrics.push({
+      descriptor,
+      attributes: yield* readColumn(length, readLabels),
+      values: yield* readColumn(length, readNumber),
+      ...(columns & HAS_STARTS && { startMillis: yield* readColumn(length, readNumber) }),
+      ...(columns & HAS_HISTOGRAMS && { histograms: yield* readColumn(length, readHistogram) }),
+    });
+    if (length > 16 || left % JSON_STRIDE === 0) yield;
+  }
+  return { ...head, metrics };
+}
+
+function* readColumn<T>(length: number, readOne: () => T): Steps<T[]> {
+  const column: T[] = [];
+  while (column.length < length) {
+    if (column.push(readOne()) % STRIDE === 0) yield;
+  }
+  return column;
+}

@@ -1,0 +1,30 @@
+// Long work gives way to the event loop. All of it shares one slice, as many short jobs in one turn add up too.
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+const SLICE_MILLIS = 10;
+/** How many points a generator handles between two yields. */
+export const STRIDE = 2048;
+
+let slice: { readonly endMillis: number; readonly over: Promise<void> } | undefined;
+
+function spentSlice(): Promise<void> | undefined {
+  slice ??= { endMillis: performance.now() + SLICE_MILLIS, over: nextTurn().then(() => (slice = undefined)) };
+  return performance.now() > slice.endMillis ? slice.over : undefined;
+}
+
+/** Runs one short piece of work, in this turn of the event loop if that has time left. */
+export async function paced<T>(work: () => T): Promise<T> {
+  for (let over = spentSlice(); over; over = spentSlice()) await over;
+  return work();
+}
+
+/** Work that yields wherever it may be interrupted. */
+export type Steps<T> = Generator<void, T, void>;
+
+export async function runPaced<T>(steps: Steps<T>): Promise<T> {
+  for (;;) {
+    for (let over = spentSlice(); over; over = spentSlice()) await over;
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
