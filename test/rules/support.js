@@ -1,8 +1,10 @@
+import assert from 'node:assert/strict';
 import path from 'node:path';
 import { readDocument } from '../../dist/config/document.js';
 import { validate } from '../../dist/config/validate.js';
 import { compileRules, ruleFileSchema } from '../../dist/rules/index.js';
 import { scratchFolder } from '../support/files.js';
+import { startReader } from '../support/harness.js';
 
 export async function compileFile(file, options) {
   const { value, place } = readDocument(file, options);
@@ -14,4 +16,27 @@ export function compile(list, otherFiles = {}) {
   return compileFile(
     path.join(scratchFolder({ 'rules.yaml': `rules:${list}`, ...otherFiles }), 'rules.yaml'),
   );
+}
+
+/** Reads a JVM with rules. `run()` gives `points` by `name{label=value,…}`, and `metrics`' descriptors by name. */
+export async function tapRules(t, jvm, list, otherFiles) {
+  const reader = await startReader(t, { url: jvm.url }, { collectors: [await compile(list, otherFiles)] });
+  return {
+    logger: reader.logger,
+    report: reader.rules,
+    sample: reader.sample,
+    async run() {
+      const { failure, points, batch } = await reader.run();
+      assert.ifError(failure);
+      return {
+        points: Object.fromEntries(points.map((point) => [seriesOf(point), point.value])),
+        metrics: Object.fromEntries(batch.metrics.map(({ descriptor }) => [descriptor.name, descriptor])),
+      };
+    },
+  };
+}
+
+function seriesOf({ name, attributes }) {
+  const labels = Object.entries(attributes).map((label) => label.join('='));
+  return labels.length === 0 ? name : `${name}{${labels.sort().join()}}`;
 }
