@@ -59,8 +59,9 @@ function keyed(value) {
  * `addressAt(port)` is an address of this kind on a loopback port. A source has each capability unless it is false:
  * - `operations`: invoke and write
  * - `notifications`
- * - `declaredTypes`: it sees MBeanInfo, so it knows dates and enums, and a failing getter from a missing one
+ * - `declaredTypes`: it sees MBeanInfo, so it knows dates, and a failing getter from a missing one
  * - `collections`: lists and maps keep their structure, and tables their index
+ * - `foreignEnums`: an enum of the target's own reads as its name
  * - `infinity`: an infinite double is not just NaN
  */
 export function sourceContract(title, { open, start, addressAt, capabilities = {} }) {
@@ -160,7 +161,7 @@ function readsValues(it) {
     assertValues({
       Text: 'h\u00e9llo "NaN" \u{1f600}',
       NumericText: '17.5',
-      Colour: 'RED',
+      Colour: it.can('foreignEnums') ? 'RED' : 'failed: unreadable',
       Flag: true,
       Null: null,
     }));

@@ -42,16 +42,14 @@ export class Isolator {
     this.#suspects = memory.suspects;
   }
 
-  isSuspect(subject: string): boolean {
-    return this.#suspects.has(subject);
-  }
-
   async run<T extends Item>(batches: readonly (readonly T[])[], send: Send<T>): Promise<void> {
+    // Lets the quarantine forget beans that have gone.
+    this.quarantine.held();
     const alone: T[] = [];
     await inParallel(batches, this.settings.queryConcurrency, async (batch) => {
       const together: T[] = [];
       for (const item of batch) {
-        if (!this.#failIfHeld(item)) (this.isSuspect(item.subject) ? alone : together).push(item);
+        if (!this.#failIfHeld(item)) (this.#suspects.has(item.subject) ? alone : together).push(item);
       }
       if (together.length > 0) await this.#sendTogether(together, send, alone);
     });

@@ -1,18 +1,17 @@
+import { Pool } from '../../support/turns.js';
+
 /** Starts nothing more after a rejection, and settles only when all that was started has ended. */
 export async function inParallel<T>(
   items: readonly T[],
   limit: number,
   work: (item: T) => Promise<void>,
 ): Promise<void> {
-  const waiting = items.values();
+  const pool = new Pool(limit);
   const errors: unknown[] = [];
-  const worker = async (): Promise<void> => {
-    for (const item of waiting) {
-      if (errors.length > 0) return;
-      await work(item).catch((error: unknown) => errors.push(error));
-    }
+  const attempt = async (item: T): Promise<void> => {
+    if (errors.length === 0) await work(item).catch((error: unknown) => errors.push(error));
   };
-  await Promise.all(Array.from({ length: Math.min(limit, items.length) }, worker));
+  await Promise.all(items.map((item) => pool.run(() => attempt(item))));
   if (errors.length > 0) throw errors[0];
 }
 

@@ -54,9 +54,14 @@ async function change(agent: Agent, request: Request, inputs: readonly Argument[
   if (!booleans.every((text) => /^(true|false)$/i.test(text))) {
     return new Failure('exception', 'a boolean must be true or false');
   }
-  return agent.ask(request).catch((error: unknown) => {
+  return agent.ask(request).catch(async (error: unknown) => {
     const failure = asResult(error);
     if (failure.type === 'exception' || failure.type === 'denied') return failure;
+    if (failure.type === 'timeout') {
+      // While the agent still answers, only this call has failed.
+      await agent.probe();
+      return failure;
+    }
     // Jolokia 2 refuses the whole request for an argument that it cannot convert.
     if (!(failure instanceof StatusFailure) || failure.status !== 400) throw failure;
     return new Failure('exception', `${failure.message}; check the arguments against their types`);

@@ -2,6 +2,7 @@ import type { ConnectionSettings } from '../../config/settings.js';
 import type { ObjectName } from '../../model/object-name.js';
 import { entriesOf, isStructured, type Value } from '../../model/value.js';
 import type { Clock } from '../../support/clock.js';
+import { forEachInTurns } from '../../support/turns.js';
 import { Failure } from '../failure.js';
 import { Isolator, type Item } from '../http/isolator.js';
 import { beanNameIn, distinct } from '../http/names.js';
@@ -62,12 +63,13 @@ export class Session {
     );
     if (found.some(({ length }) => this.isOnCap(length)) && (await this.enforcesCap()))
       throw this.capFailure();
-    return distinct(
-      found.flat().flatMap((name) => {
-        const isOurs = typeof name === 'string' && name.startsWith(agent.namePrefix);
-        return (isOurs && beanNameIn(name.slice(agent.namePrefix.length))) || [];
-      }),
-    );
+    const names = new Map<string, ObjectName>();
+    await forEachInTurns(found.flat(), (text) => {
+      const isOurs = typeof text === 'string' && text.startsWith(agent.namePrefix);
+      const name = isOurs && beanNameIn(text.slice(agent.namePrefix.length));
+      if (name) names.set(name.canonical, name);
+    });
+    return [...names.values()];
   }
 
   async describe(beans: readonly ObjectName[]): Promise<(BeanInfo | Failure)[]> {

@@ -1,5 +1,6 @@
 import type { ConnectionSettings } from '../../config/settings.js';
 import type { ObjectName } from '../../model/object-name.js';
+import { forEachInTurns } from '../../support/turns.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import type { Isolator, Item } from '../http/isolator.js';
@@ -43,9 +44,11 @@ export class Catalogue {
 
   async search(patterns: readonly ObjectName[]): Promise<ObjectName[]> {
     const failures: Failure[] = [];
-    await this.#query(distinct(patterns), (pattern, beans) => {
+    await this.#query(distinct(patterns), async (pattern, beans) => {
       if (!(beans instanceof Failure)) {
-        for (const bean of beans) this.#unclaimed.set(bean.name, this.#describe(bean.name, bean));
+        await forEachInTurns(beans, (bean) =>
+          this.#unclaimed.set(bean.name, this.#describe(bean.name, bean)),
+        );
         this.#matches.set(pattern.canonical, { pattern, names: beans.map(({ name }) => name) });
       } else if (!pattern.isPattern) {
         // Describing the bean will say what is wrong with it.
@@ -76,15 +79,17 @@ export class Catalogue {
     return info;
   }
 
-  #query(
+  async #query(
     patterns: readonly ObjectName[],
-    take: (pattern: ObjectName, result: PageBean[] | Failure) => void,
+    take: (pattern: ObjectName, result: PageBean[] | Failure) => unknown,
   ): Promise<void> {
+    const failures = new Map<ObjectName, Failure>();
     const batches = patterns.map((pattern): (Item & { pattern: ObjectName })[] => [
-      { pattern, subject: pattern.canonical, fail: (failure) => take(pattern, failure) },
+      { pattern, subject: pattern.canonical, fail: (failure) => failures.set(pattern, failure) },
     ]);
-    return this.isolator.run(batches, async (batch) => {
-      for (const { pattern } of batch) take(pattern, await queryPage(this.client, pattern));
+    await this.isolator.run(batches, async (batch) => {
+      for (const { pattern } of batch) await take(pattern, await queryPage(this.client, pattern));
     });
+    for (const [pattern, failure] of failures) await take(pattern, failure);
   }
 }

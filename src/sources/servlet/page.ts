@@ -1,5 +1,6 @@
 import type { ObjectName } from '../../model/object-name.js';
 import { type Composite, isStructured, toText, type Value, valueAt } from '../../model/value.js';
+import { forEachInTurns } from '../../support/turns.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import { asResult, StatusFailure } from '../http/failures.js';
@@ -74,10 +75,12 @@ async function fetchBeans(client: HttpClient, query: Record<string, string>): Pr
   if (!Array.isArray(beans)) {
     throw new Failure('protocol', 'the reply has no "beans" as a Hadoop /jmx page has; check the url');
   }
-  return beans.filter(isComposite).flatMap(({ entries }) => {
+  const named: PageBean[] = [];
+  await forEachInTurns(beans.filter(isComposite), ({ entries }) => {
     const name = beanNameIn(entries.get('name'));
-    return name ? new PageBean(name, entries) : [];
+    if (name) named.push(new PageBean(name, entries));
   });
+  return named;
 }
 
 /** The pattern itself, or a wider one that passes the server unchanged. */
@@ -116,6 +119,8 @@ const SCALAR_TYPES: Readonly<Record<string, string>> = {
 };
 
 function typeOf(value: Value): string {
+  // Some servers quote a number while it is not finite.
+  if (value === 'NaN' || value === 'Infinity' || value === '-Infinity') return 'double';
   if (isComposite(value)) return 'javax.management.openmbean.CompositeData';
   if (!Array.isArray(value)) return SCALAR_TYPES[typeof value] ?? 'java.lang.Object';
   return value.length > 0 && value.every(isMapRow)

@@ -1,3 +1,4 @@
+import { forEachInTurns } from '../../support/turns.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import { asResult } from '../http/failures.js';
@@ -45,9 +46,11 @@ export class ServletReadPlan implements ReadPlan {
       return { bean, attributes, usesGet, firstSlot: this.#slotCount - attributes.length };
     });
     this.#others = new Set(all);
+    const byName = new Map(all.map((each) => [each.bean.canonical, each]));
     for (const match of catalogue.matches) {
-      if (match.names.length < FEWEST_SHARING) continue;
-      const wanted = [...this.#others].filter(({ bean }) => match.pattern.matches(bean));
+      const wanted = match.names
+        .flatMap(({ canonical }) => byName.get(canonical) ?? [])
+        .filter((each) => this.#others.has(each));
       if (wanted.length < Math.max(FEWEST_SHARING, match.names.length / 2)) continue;
       this.#pages.push({ ...match, wanted });
       for (const each of wanted) this.#others.delete(each);
@@ -82,7 +85,9 @@ export class ServletReadPlan implements ReadPlan {
       return false;
     }
     const byName = new Map(beans.map((bean) => [bean.name.canonical, bean]));
-    for (const each of wanted) fill(readings, each, byName.get(each.bean.canonical) ?? noSuchBean());
+    await forEachInTurns(wanted, (each) =>
+      fill(readings, each, byName.get(each.bean.canonical) ?? noSuchBean()),
+    );
     return true;
   }
 

@@ -50,9 +50,12 @@ export async function startHadoopPage({ flags = [], jmx = false } = {}) {
 }
 
 /** One JVM, and its url for each way of reading it. */
-export async function startOnEveryTransport() {
+export async function startOnEveryTransport(flags) {
   const agents = await Promise.all(JOLOKIA_VERSIONS.map((version) => agentOf(version, {})));
-  const { jvm, address } = await startHadoopPage({ jmx: true, flags: agents.map(({ flag }) => flag) });
+  const { jvm, address } = await startHadoopPage({
+    jmx: true,
+    flags: [...agents.map(({ flag }) => flag), ...flags],
+  });
   await jvm.waitForOutput(new RegExp(`(${STARTED.source}[^]*){2}`));
   return {
     jvm,

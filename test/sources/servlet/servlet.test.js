@@ -61,7 +61,7 @@ test('a field that goes, turns to text or is null costs only itself', async (t) 
 
 test('describes from the page of the search, and keeps an attribute called name', async (t) => {
   const { connection, asked } = await connect(t, {
-    'h:n=1': { name: '"http"', Share: '1.0', Rows: '[{"key":"k","value":2}]' },
+    'h:n=1': { name: '"http"', Share: '1.0', Rate: '"NaN"', Rows: '[{"key":"k","value":2}]' },
   });
   const beans = await connection.search([name('h:*')]);
   const [info] = await connection.describe(beans);
@@ -69,7 +69,7 @@ test('describes from the page of the search, and keeps an attribute called name'
   assert.equal(info.className, 'a.Bean');
   assert.deepEqual(
     info.attributes.map((attribute) => `${attribute.type} ${attribute.name}`),
-    ['java.lang.String name', 'double Share', 'javax.management.openmbean.TabularData Rows'],
+    ['java.lang.String name', 'double Share', 'double Rate', 'javax.management.openmbean.TabularData Rows'],
   );
   const [own, rows] = await readerOf(connection, { 'h:n=1': ['name', 'Rows'] })();
   assert.equal(own, 'http');
