@@ -4,11 +4,13 @@ import { messageOf, UsageError } from '../support/errors.js';
 import { VERSION } from '../support/package.js';
 import { redact } from '../support/secrets.js';
 import { printableLines } from '../support/text.js';
+import { addCollect } from './collect.js';
 import { addDemo } from './demo.js';
+import { addRun } from './run.js';
 import { addValidate } from './validate.js';
 
 /** Each adds one command. They import what does the work only when run, so that `--help` stays quick. */
-const COMMANDS: readonly ((program: Command) => void)[] = [addValidate, addDemo];
+const COMMANDS: readonly ((program: Command) => void)[] = [addRun, addCollect, addValidate, addDemo];
 
 function exitCodeFor(error: unknown): number {
   // Commander has printed its own message.

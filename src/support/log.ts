@@ -13,8 +13,7 @@ export interface Logger {
   error(fields: LogFields, message: string): void;
 }
 
-export const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
+export type LogLevel = keyof Logger | 'silent';
 
 /** JSON lines on stderr, or readable text when that is a terminal. */
 export function createLogger(level: LogLevel = 'info'): Logger {

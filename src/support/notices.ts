@@ -28,7 +28,16 @@ export class Notices {
     if (this.#open.delete(key) && message) this.logger.info(this.fields, `${this.subject}: ${message}`);
   }
 
+  /** Ends the conditions silently, so that those that still hold are logged anew. */
+  clearAllBut(kept: string): void {
+    for (const key of this.#open.keys()) if (key !== kept) this.#open.delete(key);
+  }
+
   get messages(): string[] {
-    return [...this.#open.values()].map(redact);
+    return this.messagesBut(undefined);
+  }
+
+  messagesBut(leftOut: string | undefined): string[] {
+    return [...this.#open].filter(([key]) => key !== leftOut).map(([, message]) => redact(message));
   }
 }

@@ -18,3 +18,8 @@ export function printableLines(text: string): string {
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
   return `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
 }
+
+/** JSON that is safe for a terminal too: JSON.stringify escapes only the lowest controls. */
+export function safeJson(value: unknown): string {
+  return printable(JSON.stringify(value));
+}

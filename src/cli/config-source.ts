@@ -1,0 +1,33 @@
+import { type Command, Option } from 'commander';
+import type { ConfigSource } from '../config/source.js';
+import { UsageError } from '../support/errors.js';
+import type { LogLevel } from '../support/log.js';
+
+export interface SourceOptions {
+  readonly config?: string;
+  readonly logLevel: LogLevel;
+}
+
+const LOG_LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'error', 'silent'];
+
+/** The arguments that `run` and `collect` share. */
+export function withConfigSource(command: Command): Command {
+  return command
+    .argument('[url...]', 'JVMs to read without a config: HOST:PORT, service:jmx:…, pid:1234 or an HTTP URL')
+    .option('-c, --config <file>', 'config file, or a folder of them')
+    .addOption(new Option('--log-level <level>').choices(LOG_LEVELS).default('info').env('JVMTAP_LOG_LEVEL'));
+}
+
+export function configSourceOf(
+  urls: readonly string[],
+  { config }: SourceOptions,
+  command: Command,
+): ConfigSource {
+  if ((config === undefined) === (urls.length === 0)) {
+    const name = `jvmtap ${command.name()}`;
+    throw new UsageError(
+      `give either a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`,
+    );
+  }
+  return config === undefined ? { urls: [...urls] } : { path: config };
+}

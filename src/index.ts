@@ -1,0 +1,61 @@
+// The library API.
+import { loadConfig } from './config/load.js';
+import type { Config, TargetConfig } from './config/schema.js';
+import { type Point, pointsIn } from './model/point.js';
+import { collectOnce } from './service/once.js';
+import { Service } from './service/service.js';
+import { createLogger, type Logger, sanitized } from './support/log.js';
+
+export type { Config, Logger, Point, TargetConfig };
+
+export interface Options {
+  /** A pino logger, or anything with its four methods. */
+  readonly logger?: Logger;
+  /** For `${NAME}` and the OTEL_* variables. Default `process.env`. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+}
+
+export interface CollectorOptions extends Options {
+  /** Gets the points of each run. With it, the config needs no output. */
+  readonly onPoints?: (points: Point[]) => void;
+}
+
+export interface RunningCollector {
+  /** Pushes the open windows and disconnects. Safe to call twice. */
+  stop(): Promise<void>;
+}
+
+/**
+ * Starts collecting and pushing. `config` has the keys of a config file, with paths relative to the
+ * working folder. Rejects when it is wrong; a target or output that fails later is logged and retried.
+ */
+export async function startCollector(
+  config: Config,
+  options: CollectorOptions = {},
+): Promise<RunningCollector> {
+  const { logger, env, onPoints } = options;
+  const service = await Service.start(
+    { object: config },
+    {
+      env,
+      logger: logger ? sanitized(logger) : createLogger(),
+      outputs: onPoints ? 'optional' : 'required',
+      observer: onPoints && { windowClosed: (batch) => onPoints(pointsIn(batch)), targetRemoved: () => {} },
+    },
+  );
+  return { stop: () => service.stop() };
+}
+
+/** Reads a JVM once, given its `url` or all its keys. Rejects when it cannot be read. Logs nothing by default. */
+export async function readJvm(
+  target: string | TargetConfig,
+  { logger, env }: Options = {},
+): Promise<Point[]> {
+  const targets = [typeof target === 'string' ? { url: target, collectors: ['auto'] } : target];
+  const { settings } = await loadConfig({ object: { targets } }, { env, outputs: 'ignored' });
+  const { results } = await collectOnce(settings, logger ? sanitized(logger) : createLogger('silent'));
+  return results.flatMap(({ status: { name, error }, batches }) => {
+    if (error) throw new Error(`${name}: ${error.message}`);
+    return batches.flatMap(pointsIn);
+  });
+}

@@ -1,0 +1,42 @@
+import { setJvmOptions } from '../bridge/jvm.js';
+import type { CollectorReport } from '../collect/job-reader.js';
+import type { Settings } from '../config/settings.js';
+import { Discovery } from '../discovery/index.js';
+import type { Batch } from '../model/metric.js';
+import { systemClock as clock } from '../support/clock.js';
+import type { Logger } from '../support/log.js';
+import { createPools } from './fleet.js';
+import type { TargetStatus } from './status.js';
+import { Target } from './target.js';
+
+export interface TargetResult {
+  readonly status: TargetStatus;
+  readonly batches: readonly Batch[];
+  readonly collectors: readonly CollectorReport[];
+}
+
+/** One run of every job of every target, with nothing pushed. `problems` are those of discovery. */
+export async function collectOnce(
+  settings: Settings,
+  logger: Logger,
+): Promise<{ results: TargetResult[]; problems: string[] }> {
+  setJvmOptions(settings.java.options);
+  const discovery = new Discovery({ clock, logger });
+  discovery.update(settings);
+  const targets = await discovery.complete();
+  const { problems } = discovery;
+  await discovery.stop();
+
+  const pools = createPools(settings.concurrency);
+  const results = targets.map(async (targetSettings): Promise<TargetResult> => {
+    const batches: Batch[] = [];
+    const emit = (batch: Batch): Promise<void> => Promise.resolve(void batches.push(batch));
+    const target = new Target(targetSettings, { clock, logger, pools, emit });
+    // The first job goes last: it carries the health metrics, which count the other jobs' series too.
+    for (const job of [...targetSettings.jobs.keys()].reverse()) await target.run(job);
+    const result = { status: target.status(), batches: batches.reverse(), collectors: target.report() };
+    await target.close();
+    return result;
+  });
+  return { results: await Promise.all(results), problems };
+}

@@ -1,0 +1,179 @@
+import path from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import { setJvmOptions } from '../bridge/jvm.js';
+import { type ConfigSource, loadConfig, type LoadOptions } from '../config/load.js';
+import type { Settings } from '../config/settings.js';
+import { openOutputs } from '../delivery/outputs.js';
+import { Discovery } from '../discovery/index.js';
+import type { Batch } from '../model/metric.js';
+import type { Outputs, OutputStatus } from '../outputs/output.js';
+import { type CancelTimer, type Clock, systemClock } from '../support/clock.js';
+import { messageOf } from '../support/errors.js';
+import type { Logger } from '../support/log.js';
+import { VERSION } from '../support/package.js';
+import { plural } from '../support/text.js';
+import { Fleet } from './fleet.js';
+import { Reloader } from './reloader.js';
+import { ownResource, reportPeriodMillis, selfBatch } from './self-report.js';
+import type { Observer, ServiceView, TargetStatus } from './status.js';
+
+/** For sending the last windows. What is left stays in the queue. */
+const LAST_DELIVERY_MILLIS = 4000;
+
+export interface ServiceOptions extends LoadOptions {
+  readonly logger: Logger;
+  readonly clock?: Clock;
+  readonly observer?: Observer;
+}
+
+/** The whole pipeline: config, discovery, targets and outputs. */
+export class Service implements ServiceView {
+  readonly #clock: Clock;
+  readonly #fleet: Fleet;
+  readonly #discovery: Discovery;
+  readonly #observers: Observer[];
+  readonly #reloader: Reloader;
+  readonly #startedMillis: number;
+  #reportedMillis: number;
+  #cancelReport: CancelTimer = () => {};
+  #stopped: Promise<void> | undefined;
+
+  private constructor(
+    private readonly source: ConfigSource,
+    private readonly options: ServiceOptions,
+    private settings: Settings,
+    files: ReadonlySet<string>,
+    private readonly delivery: Outputs,
+  ) {
+    const { logger, clock = systemClock, observer } = options;
+    this.#clock = clock;
+    this.#startedMillis = this.#reportedMillis = clock.now();
+    this.#observers = observer ? [observer] : [];
+    this.#fleet = new Fleet({
+      clock,
+      logger,
+      emit: (batch) => this.#emit(batch),
+      removed: (name) => this.#tell((each) => each.targetRemoved(name)),
+    });
+    this.#discovery = new Discovery({ clock, logger, onChange: (targets) => this.#fleet.update(targets) });
+    this.#reloader = new Reloader(files, {
+      clock,
+      logger,
+      load: () => loadConfig(source, options),
+      apply: (next) => this.#apply(next),
+    });
+  }
+
+  /** @throws UsageError when the config is wrong. Nothing that goes wrong later ends the service. */
+  static async start(source: ConfigSource, options: ServiceOptions): Promise<Service> {
+    const { logger, clock = systemClock } = options;
+    const { settings, files, warnings } = await loadConfig(source, options);
+    for (const warning of warnings) logger.warn({}, warning);
+    setJvmOptions(settings.java.options);
+    const outputs = await openOutputs(settings.outputs, { stateDir: settings.stateDir, logger, clock });
+    const service = new Service(source, options, settings, files, outputs);
+    service.#collect();
+    const endpoints = outputs.status().map(({ endpoint }) => endpoint);
+    const destination = endpoints.length > 0 ? `, pushing to ${endpoints.join(' and ')}` : '';
+    logger.info(
+      {},
+      `jvmtap ${VERSION} started with ${plural(settings.targets.length, 'listed target')}${destination}`,
+    );
+    return service;
+  }
+
+  /** Resolves to whether the new config is in force. */
+  reload(): Promise<boolean> {
+    return this.#reloader.reload();
+  }
+
+  /** Pushes the open windows, within a deadline. Safe to call twice. */
+  stop(): Promise<void> {
+    return (this.#stopped ??= this.#stop());
+  }
+
+  targets(): TargetStatus[] {
+    return this.#fleet.targets.map((target) => target.status());
+  }
+
+  outputs(): OutputStatus[] {
+    return this.delivery.status();
+  }
+
+  problems(): string[] {
+    return [...(this.#reloader.problem?.split('\n') ?? []), ...this.#discovery.problems];
+  }
+
+  ownBatch(): Batch {
+    const { source } = this;
+    const origin = 'path' in source ? path.resolve(source.path) : 'urls' in source ? source.urls.join() : '';
+    const facts = {
+      resource: ownResource(this.settings, origin),
+      startedMillis: this.#startedMillis,
+      targets: this.#discovery.targets,
+      outputs: this.outputs(),
+      dropped: this.#fleet.dropped,
+      reloads: this.#reloader.counts,
+      isConfigValid: this.#reloader.problem === undefined,
+    };
+    return selfBatch(facts, this.#reportedMillis, this.#clock.now());
+  }
+
+  #collect(): void {
+    this.#fleet.concurrency = this.settings.concurrency;
+    this.#discovery.update(this.settings);
+    this.#scheduleReport();
+  }
+
+  async #apply(next: Settings): Promise<void> {
+    const { java, stateDir } = this.settings;
+    for (const [key, value] of Object.entries({ java, stateDir })) {
+      if (isDeepStrictEqual(value, next[key as keyof Settings])) continue;
+      this.options.logger.warn({}, `the change to "${key}" takes effect at the next restart`);
+    }
+    await this.delivery.update(next.outputs);
+    this.settings = { ...next, java, stateDir };
+    this.#collect();
+  }
+
+  #scheduleReport(): void {
+    this.#cancelReport();
+    const periodMillis = reportPeriodMillis(this.#discovery.targets, this.#clock.now());
+    // Counted from the last report, so that frequent reloads cannot put the next one off for ever.
+    const delayMillis = Math.min(periodMillis, this.#reportedMillis + periodMillis - this.#clock.now());
+    this.#cancelReport = this.#clock.after(delayMillis, () => {
+      void this.#report();
+      this.#scheduleReport();
+    });
+  }
+
+  #report(): Promise<void> {
+    const batch = this.ownBatch();
+    this.#reportedMillis = batch.endMillis;
+    return this.delivery.push(batch);
+  }
+
+  async #emit(batch: Batch): Promise<void> {
+    this.#tell((each) => each.windowClosed(batch));
+    if (batch.metrics.length > 0) await this.delivery.push(batch);
+  }
+
+  #tell(tell: (observer: Observer) => void): void {
+    for (const observer of this.#observers) {
+      try {
+        tell(observer);
+      } catch (error) {
+        this.options.logger.error({}, `a listener for metrics failed: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  async #stop(): Promise<void> {
+    await this.#reloader.stop();
+    this.#cancelReport();
+    await Promise.all([this.#discovery.stop(), this.#fleet.stop()]);
+    await this.#report();
+    await this.delivery.close(LAST_DELIVERY_MILLIS);
+    this.options.logger.info({}, 'stopped');
+  }
+}

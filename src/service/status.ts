@@ -1,0 +1,35 @@
+import type { Batch } from '../model/metric.js';
+import type { OutputStatus } from '../outputs/output.js';
+import type { FailureType } from '../sources/failure.js';
+
+/** No text in it holds a secret. */
+export interface TargetStatus {
+  readonly name: string;
+  readonly address: string;
+  /** `unknown` until the first read has ended. */
+  readonly state: 'up' | 'down' | 'unknown';
+  readonly error?: { readonly type: FailureType; readonly message: string };
+  /** What costs some metrics while the rest continue. */
+  readonly warnings: readonly string[];
+  readonly series: number;
+  readonly lastSuccessMillis?: number;
+  readonly lastDurationMillis?: number;
+  readonly nextRunMillis: number;
+}
+
+/** A running service, for whatever shows it. */
+export interface ServiceView {
+  targets(): TargetStatus[];
+  outputs(): OutputStatus[];
+  /** What is wrong with the config files or with discovery. */
+  problems(): string[];
+  /** jvmtap's own metrics as they are now. */
+  ownBatch(): Batch;
+}
+
+/** Sees each target's windows as they close. */
+export interface Observer {
+  windowClosed(batch: Batch): void;
+  /** The target has gone or been changed; no window of the old one follows. */
+  targetRemoved(name: string): void;
+}

@@ -1,0 +1,145 @@
+import type { Pass } from '../collect/collector.js';
+import { TargetReader } from '../collect/target-reader.js';
+import type { TargetSettings } from '../config/settings.js';
+import { describeAddress } from '../config/url.js';
+import { type Batch, countPoints } from '../model/metric.js';
+import { type Clock, settlesWithin } from '../support/clock.js';
+import type { Logger } from '../support/log.js';
+import { Notices } from '../support/notices.js';
+import { redact } from '../support/secrets.js';
+import { Pool } from '../support/turns.js';
+import type { SeriesBudget } from '../window/window.js';
+import { Health } from './health.js';
+import { JobClock } from './job-clock.js';
+import type { TargetStatus } from './status.js';
+
+export interface TargetContext {
+  readonly clock: Clock;
+  readonly logger: Logger;
+  /** Targets that last failed have a pool of their own, so that they hold up no healthy one. */
+  readonly pools: { readonly healthy: Pool; readonly failing: Pool };
+  /** Never rejects. */
+  emit(batch: Batch): Promise<void>;
+}
+
+/** One target on its clocks. */
+export class Target {
+  readonly #notices: Notices;
+  readonly #reader: TargetReader;
+  readonly #health: Health;
+  /** The jobs share a connection, so they take turns. */
+  readonly #turns = new Pool(1);
+  readonly #seriesByJob: number[] = [];
+  readonly #unclosedJobs = new Set<number>();
+  #clocks: readonly JobClock[] = [];
+  #durationMillis: number | undefined;
+  #isClosed = false;
+
+  constructor(
+    readonly settings: TargetSettings,
+    private readonly context: TargetContext,
+  ) {
+    const { clock, logger } = context;
+    const notices = (this.#notices = new Notices(logger, settings.name, { target: settings.name }));
+    this.#health = new Health(clock, notices);
+    this.#reader = new TargetReader(settings, {
+      clock,
+      notices,
+      onRestart: (batches) => {
+        logger.info({ target: settings.name }, `${settings.name}: the JVM has restarted`);
+        notices.clearAllBut('down');
+        for (const batch of batches) void context.emit(batch);
+      },
+    });
+  }
+
+  get dropped(): SeriesBudget['dropped'] {
+    return this.#reader.budget.dropped;
+  }
+
+  start(): void {
+    const { jobs, name } = this.settings;
+    this.#clocks = jobs.map(
+      (job, index) =>
+        new JobClock(job, name, this.context.clock, {
+          run: () => this.run(index),
+          sample: () => this.#turns.run(async () => void (await this.#read(index, 'sample'))),
+        }),
+    );
+  }
+
+  /** Reads everything of a job, and emits its window. */
+  run(job: number): Promise<void> {
+    return this.#turns.run(async () => {
+      const durationMillis = await this.#read(job, 'run');
+      // A read that we cut short says nothing about the target; `stop` closes its window.
+      if (this.#isClosed) return;
+      const batch = this.#reader.closeWindow(job, !this.#health.failure);
+      this.#unclosedJobs.delete(job);
+      this.#seriesByJob[job] = countPoints(batch);
+      if (job === 0) this.#durationMillis = durationMillis;
+      const health = job === 0 ? this.#health.metrics({ ...this.#figures, durationMillis }) : [];
+      await this.context.emit({ ...batch, metrics: [...batch.metrics, ...health] });
+    });
+  }
+
+  report(): ReturnType<TargetReader['report']> {
+    return this.#reader.report();
+  }
+
+  status(): TargetStatus {
+    const { failure, lastSuccessMillis } = this.#health;
+    return {
+      name: this.settings.name,
+      address: describeAddress(this.settings.connection.address),
+      state: failure ? 'down' : this.#reader.isConnected ? 'up' : 'unknown',
+      error: failure && { type: failure.type, message: redact(failure.message) },
+      warnings: this.#notices.messagesBut('down'),
+      series: this.#figures.series,
+      lastSuccessMillis,
+      lastDurationMillis: this.#durationMillis,
+      nextRunMillis: Math.min(...this.#clocks.map(({ nextRunMillis }) => nextRunMillis)),
+    };
+  }
+
+  /** Emits the open windows, with a last read if the JVM answers within the limit, and disconnects. */
+  async stop(limitMillis: number): Promise<void> {
+    for (const clock of this.#clocks) clock.stop();
+    const lastRuns = async (): Promise<void> => {
+      // The read that is under way may be the one that opens a window.
+      await this.#turns.run(async () => {});
+      if (this.#reader.isConnected) for (const job of this.settings.jobs.keys()) await this.run(job);
+    };
+    await settlesWithin(this.context.clock, limitMillis, lastRuns());
+    const closed = this.close();
+    for (const job of this.#unclosedJobs) await this.context.emit(this.#reader.closeWindow(job, false));
+    await closed;
+  }
+
+  /** Disconnects, ending any read. */
+  close(): Promise<void> {
+    this.#isClosed = true;
+    return this.#reader.close();
+  }
+
+  get #figures(): { series: number; errors: TargetReader['errors']; skipped: number } {
+    return {
+      series: this.#seriesByJob.reduce((sum, series) => sum + series, 0),
+      errors: this.#reader.errors,
+      skipped: this.#clocks.reduce((sum, { skipped }) => sum + skipped, 0),
+    };
+  }
+
+  /** Resolves to how long the read took, without the wait for its turn. */
+  async #read(job: number, kind: Pass['kind']): Promise<number> {
+    const { clock, pools } = this.context;
+    if (!this.#health.isDue(kind)) return 0;
+    this.#unclosedJobs.add(job);
+    return (this.#health.failure ? pools.failing : pools.healthy).run(async () => {
+      const startMillis = clock.monotonic();
+      const failure = await this.#reader.read(job, kind);
+      if (!this.#isClosed) this.#health.record(kind, failure);
+      return clock.monotonic() - startMillis;
+    });
+  }
+}
