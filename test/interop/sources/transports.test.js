@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { after, before, test } from 'node:test';
+import { after, before, describe, test } from 'node:test';
 import { scratchFolder } from '../../support/files.js';
 import { startReader } from '../../support/harness.js';
 import { runJvmtap } from '../../support/process.js';
@@ -85,7 +85,6 @@ async function collect(url) {
 before(async () => {
   host = await startOnEveryTransport(['-Dshop.size=3', '-Xms512m', '-Xmx512m']);
   await host.jvm.send('gc 1');
-  for (const [transport, url] of Object.entries(host.urls)) collected[transport] = await collect(url);
 });
 after(() => host?.jvm.stop());
 
@@ -93,30 +92,36 @@ const pointsOf = (transport, prefix) =>
   collected[transport].points.filter(({ name }) => name.startsWith(prefix));
 const identity = ({ name, type, unit, attributes }) => JSON.stringify([name, type, unit, attributes]);
 
-test('the same rules give the same series on every transport', () => {
-  const line = ({ name, attributes, value }) => `${name}{${Object.values(attributes)}} ${value}`;
-  for (const transport of ['jmx', ...HTTP]) {
-    assert.deepEqual(pointsOf(transport, 'shop.').map(line).sort(), EXPECTED, transport);
-    assert.deepEqual(
-      pointsOf(transport, 'shop.').map(identity),
-      pointsOf('jmx', 'shop.').map(identity),
-      transport,
-    );
-  }
-});
+describe('jvmtap collect', () => {
+  before(async () => {
+    for (const [transport, url] of Object.entries(host.urls)) collected[transport] = await collect(url);
+  });
 
-test('the built-in collectors give the same series as over JMX', () => {
-  // These appear only when a collection happens to fall into the run.
-  const isSteady = ({ name }) =>
-    !/^jvm\.gc\.(duration|pause|cycle|allocation_rate|occupancy|workload)/.test(name);
-  const series = (transport) => pointsOf(transport, 'jvm.').filter(isSteady).map(identity).sort();
-  assert.ok(series('jmx').length > 30);
-  for (const transport of HTTP) assert.deepEqual(series(transport), series('jmx'), transport);
-});
+  test('the same rules give the same series on every transport', () => {
+    const line = ({ name, attributes, value }) => `${name}{${Object.values(attributes)}} ${value}`;
+    for (const transport of ['jmx', ...HTTP]) {
+      assert.deepEqual(pointsOf(transport, 'shop.').map(line).sort(), EXPECTED, transport);
+      assert.deepEqual(
+        pointsOf(transport, 'shop.').map(identity),
+        pointsOf('jmx', 'shop.').map(identity),
+        transport,
+      );
+    }
+  });
 
-test('only JMX loads the embedded JVM', () => {
-  assert.match(collected.jmx.maps, /libjvm/);
-  for (const transport of HTTP) assert.doesNotMatch(collected[transport].maps, /libjvm/, transport);
+  test('the built-in collectors give the same series as over JMX', () => {
+    // These appear only when a collection happens to fall into the run.
+    const isSteady = ({ name }) =>
+      !/^jvm\.gc\.(duration|pause|cycle|allocation_rate|occupancy|workload)/.test(name);
+    const series = (transport) => pointsOf(transport, 'jvm.').filter(isSteady).map(identity).sort();
+    assert.ok(series('jmx').length > 30);
+    for (const transport of HTTP) assert.deepEqual(series(transport), series('jmx'), transport);
+  });
+
+  test('only JMX loads the embedded JVM', () => {
+    assert.match(collected.jmx.maps, /libjvm/);
+    for (const transport of HTTP) assert.doesNotMatch(collected[transport].maps, /libjvm/, transport);
+  });
 });
 
 for (const transport of HTTP) {
