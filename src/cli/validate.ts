@@ -15,7 +15,7 @@ export function addValidate(program: Command): void {
       const { settings, warnings } = await loadConfig({ path: config }, { outputs: 'optional' });
       const summary = summarize(settings, Date.now());
       const asText = (lines: string[]): string =>
-        lines.map((line) => `${printable(redact(line))}\n`).join('');
+        redact(lines.map((line) => `${printable(line)}\n`).join(''));
       process.stdout.write(asText([...summary.lines, `${config} is valid`]));
       process.stderr.write(asText([...warnings, ...summary.warnings].map((line) => `warning: ${line}`)));
     });

@@ -7,11 +7,10 @@ import { ROLLUPS } from '../model/metric.js';
 import { compileRules, type Rule } from '../rules/index.js';
 import { packageFile } from '../support/package.js';
 import { didYouMean } from '../support/suggest.js';
-import { parseTree, readTree } from './document.js';
+import { parseTree, readTree, type DocumentOptions } from './document.js';
 import { isFile, isFolder, listDocuments } from './files.js';
 import { compileCollectorFile } from './formats.js';
 import type { Place } from './place.js';
-import type { Environment } from './substitute.js';
 
 export function isBuiltIn(name: string): boolean {
   return Object.hasOwn(BUILT_IN_COLLECTORS, name);
@@ -21,10 +20,7 @@ export class Catalog {
   readonly #compiled = new Map<string, Promise<Collector>>();
   readonly #shipped: ReadonlyMap<string, string>;
 
-  constructor(
-    private readonly env: Environment,
-    private readonly files: Set<string>,
-  ) {
+  constructor(private readonly options: DocumentOptions) {
     const folder = packageFile('collectors');
     const shipped = isFolder(folder) ? listDocuments(folder) : [];
     this.#shipped = new Map(shipped.map((file) => [path.parse(file).name, file]));
@@ -60,7 +56,7 @@ export class Catalog {
     const file = place.resolvePath(name);
     return this.#once(fileKey(file), () => {
       const tree = parseTree(place.readFile(name), file);
-      return compileCollectorFile(path.basename(file), tree, { env: this.env, files: this.files });
+      return compileCollectorFile(path.basename(file), tree, this.options);
     });
   }
 

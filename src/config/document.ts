@@ -17,6 +17,8 @@ export interface DocumentOptions {
   readonly env?: Environment;
   /** Gains the absolute path of every file that is read or tried, now or later through the Place. */
   readonly files?: Set<string>;
+  /** Gains what is doubtful but no mistake. */
+  readonly warnings?: Set<string>;
 }
 
 export interface ObjectOptions extends DocumentOptions {
@@ -46,7 +48,7 @@ export function parseTree(bytes: Uint8Array, file: string): Tree {
   return parseYaml(decodeText(bytes, name), name, path.dirname(file));
 }
 
-export function documentOfTree(tree: Tree, { env, files }: DocumentOptions): Document {
-  const fill = env && ((text: string, at: Tree) => substitute(text, env, new TreePlace(at, files)));
+export function documentOfTree(tree: Tree, { env, files, warnings }: DocumentOptions): Document {
+  const fill = env && ((text: string, at: Tree) => substitute(text, env, new TreePlace(at, files), warnings));
   return { value: valueOf(tree, fill), place: new TreePlace(tree, files) };
 }

@@ -2,19 +2,24 @@
 import { homedir, tmpdir } from 'node:os';
 import path from 'node:path';
 import { UsageError } from '../support/errors.js';
-import { documentOf } from './document.js';
+import { documentOf, type DocumentOptions } from './document.js';
 import type { Config } from './schema.js';
 import { readSecret, type Environment } from './substitute.js';
 import { percentDecoded } from './url.js';
 
 /** What `run URL…` has in place of a file. */
-export function configFromVariables(env: Environment, files: Set<string>): Config {
+export function configFromVariables({ env, files, warnings }: Required<DocumentOptions>): Config {
   const { JVMTAP_USERNAME: username, JVMTAP_PASSWORD: written, JVMTAP_PASSWORD_FILE: file } = env;
   if (written && file)
     throw new UsageError('JVMTAP_PASSWORD and JVMTAP_PASSWORD_FILE are both set; keep one');
   const password = file
-    ? readSecret(file, documentOf(file, { label: 'JVMTAP_PASSWORD_FILE', files }).place)
+    ? readSecret(file, documentOf(file, { label: 'JVMTAP_PASSWORD_FILE', files }).place, warnings)
     : written || undefined;
+  if (Boolean(username) !== Boolean(password)) {
+    throw new UsageError(
+      'JVMTAP_USERNAME goes with JVMTAP_PASSWORD or JVMTAP_PASSWORD_FILE; set both or neither',
+    );
+  }
 
   const interval = env.OTEL_METRIC_EXPORT_INTERVAL?.trim();
   if (interval && !(/^\d+$/.test(interval) && Number(interval) >= 10)) {

@@ -11,10 +11,16 @@ const SIZE_UNITS: Readonly<Record<string, number>> = {
   kib: 2 ** 10,
   mib: 2 ** 20,
   gib: 2 ** 30,
+  // As Kubernetes writes them.
+  ki: 2 ** 10,
+  mi: 2 ** 20,
+  gi: 2 ** 30,
 };
 
 /** `30s`, `1m30s`, `500ms`, or a bare number of seconds. */
 export function parseDuration(written: string): number | undefined {
+  // Without its spaces, the cron pattern `0 0 1 1 1` would be a number.
+  if (/[\d.]\s+[\d.]/.test(written)) return undefined;
   const compact = written.replace(/\s+/g, '').toLowerCase();
   if (/^\d+(\.\d+)?$/.test(compact)) return Number(compact) * 1000;
   if (!/^(\d+(\.\d+)?(ms|[smhd]))+$/.test(compact)) return undefined;
@@ -70,7 +76,7 @@ export function integer(
 ): z.ZodType<number, string | number | boolean> {
   const range = most === Number.MAX_SAFE_INTEGER ? `of at least ${least}` : `from ${least} to ${most}`;
   return parsed(`a whole number ${range}`, (written) =>
-    /^-?\d+$/.test(written) && Number(written) >= least && Number(written) <= most
+    /^-?\d+(\.0+)?$/.test(written) && Number(written) >= least && Number(written) <= most
       ? Number(written)
       : undefined,
   );

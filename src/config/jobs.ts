@@ -78,7 +78,9 @@ function checkEntry({ entry: { use, rules, rollup, threadStates }, place }: List
     throw place.error('a collector needs either "use" or "rules"; write, say, { use: gc, schedule: 5m }');
   }
   if (threadStates !== undefined && use !== 'jvm') {
-    throw place.at('threadStates').error('only the jvm collector has "threadStates"; move it there');
+    throw place
+      .at('threadStates')
+      .error(`only the jvm collector has "threadStates", and this is "${use ?? 'rules'}"; write "use: jvm"`);
   }
   if (rollup && use !== 'auto' && !isBuiltIn(use ?? '')) {
     throw place

@@ -13,7 +13,7 @@ import type { Settings, TargetSettings } from './settings.js';
 import { readSource, type ConfigSource } from './source.js';
 import type { Environment } from './substitute.js';
 import { INSTANCE_ID, labelsOf, TargetResolver, withoutEmpty } from './targets.js';
-import { withoutKeys } from './tree.js';
+import { isMap, withoutKeys } from './tree.js';
 import { joinErrors, validate } from './validate.js';
 import { ReadFiles } from './watch.js';
 
@@ -71,20 +71,24 @@ async function load(
   { env = process.env, outputs: wanted = 'required' }: LoadOptions,
   files: ReadFiles,
 ): Promise<LoadedConfig> {
-  const { tree, ruleFiles } = await readSource(source, env, files);
+  const warnings = new Set<string>();
+  const { tree, ruleFiles } = await readSource(source, { env, files, warnings });
   const { value, place } = documentOfTree(withoutKeys(tree, wanted === 'ignored' ? DELIVERY_KEYS : []), {
     // The shell has had its turn at a command line, and a password there is just text.
     env: 'urls' in source ? undefined : env,
     files,
+    warnings,
   });
   const config = validate(configSchema, value, place);
   if (!config.targets?.length && !config.discovery?.length) {
-    throw place.at('targets').error('there is nothing to collect from; add "targets" or "discovery"');
+    const error = place.at('targets').error('there is nothing to collect from; add "targets" or "discovery"');
+    // `targets: []` is meant: a generated config may lose its last target.
+    if ('urls' in source || !isMap(value) || !Array.isArray(value.targets)) throw error;
+    warnings.add(error.message);
   }
 
-  const warnings = new Set<string>();
   const fromVariables = resourceFromVariables(env);
-  const catalog = new Catalog(env, files);
+  const catalog = new Catalog({ env, files, warnings });
   const defaults = { keys: config.defaults ?? {}, place: place.at('defaults') };
   const shared = sharedLabelsOf(config, fromVariables, warnings);
   const resolver = new TargetResolver(defaults, shared, catalog, warnings);

@@ -22,8 +22,7 @@ const name = text.pipe(z.string().trim().min(1));
 /** Milliseconds, or a cron pattern. */
 const schedule = text.transform((written, context) => {
   const expression = written.trim().replace(/\s+/g, ' ');
-  // "0 0 1 1 1" is a pattern, though without its spaces it would be a number of seconds.
-  const isDuration = !/\d \d/.test(expression) && parseDuration(expression) !== undefined;
+  const isDuration = parseDuration(expression) !== undefined;
   const value = isDuration ? millisUpTo(LONGEST_PERIOD_MILLIS, expression) : expression;
   const fault = isDuration
     ? value === undefined && `expected a duration from 10ms to 366d, not "${written}"`

@@ -1,12 +1,11 @@
 // Wherever a config comes from, it becomes one Tree.
 import path from 'node:path';
 import { UsageError } from '../support/errors.js';
-import { readTree } from './document.js';
+import { readTree, type DocumentOptions } from './document.js';
 import { configFromVariables } from './environment.js';
 import { cannotRead, isFolder, listDocuments, shortPath } from './files.js';
 import { translateConfig } from './formats.js';
 import type { Config } from './schema.js';
-import type { Environment } from './substitute.js';
 import { errorAt, isBlank, mergeTrees, treeOf, type Tree } from './tree.js';
 
 export type ConfigSource =
@@ -24,28 +23,27 @@ export interface SourceTree {
 
 export async function readSource(
   source: ConfigSource,
-  env: Environment,
-  files: Set<string>,
+  options: Required<DocumentOptions>,
 ): Promise<SourceTree> {
   if ('object' in source) return { tree: treeOf(source.object, 'config', process.cwd()), ruleFiles: [] };
-  if ('urls' in source) return { tree: treeOfUrls(source.urls, env, files), ruleFiles: [] };
+  if ('urls' in source) return { tree: treeOfUrls(source.urls, options), ruleFiles: [] };
 
   const location = path.resolve(source.path);
-  if (isFolder(location)) return readFolder(location, env, files);
-  const written = readTree(location, files);
+  if (isFolder(location)) return readFolder(location, options);
+  const written = readTree(location, options.files);
   if (isBlank(written)) throw errorAt(written, 'the file is empty; it needs "targets" and "outputs"');
-  const tree = await translateConfig(written, { env, files });
+  const tree = await translateConfig(written, options);
   if (!tree)
     throw errorAt(written, 'this is a rule file, not a config; list it under a target\'s "collectors"');
   return { tree, ruleFiles: [] };
 }
 
-async function readFolder(folder: string, env: Environment, files: Set<string>): Promise<SourceTree> {
-  files.add(folder);
+async function readFolder(folder: string, options: Required<DocumentOptions>): Promise<SourceTree> {
+  options.files.add(folder);
   const trees: Tree[] = [];
   const ruleFiles: string[] = [];
   for (const file of documentsIn(folder)) {
-    const tree = await translateConfig(readTree(file, files), { env, files });
+    const tree = await translateConfig(readTree(file, options.files), options);
     if (!tree) ruleFiles.push(file);
     else if (tree.kind === 'map') trees.push(tree);
     else if (!isBlank(tree))
@@ -65,7 +63,7 @@ function documentsIn(folder: string): string[] {
   }
 }
 
-function treeOfUrls(urls: readonly string[], env: Environment, files: Set<string>): Tree {
+function treeOfUrls(urls: readonly string[], options: Required<DocumentOptions>): Tree {
   const folder = process.cwd();
   const items = urls.map((url, index): Tree => {
     const spot = { label: urls.length === 1 ? 'URL' : `URL ${index + 1}`, folder };
@@ -77,5 +75,5 @@ function treeOfUrls(urls: readonly string[], env: Environment, files: Set<string
     kind: 'map',
     entries: new Map([['targets', { ...spot, kind: 'list', items }]]),
   };
-  return mergeTrees(targets, treeOf(configFromVariables(env, files), spot.label, folder));
+  return mergeTrees(targets, treeOf(configFromVariables(options), spot.label, folder));
 }

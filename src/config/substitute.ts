@@ -11,11 +11,11 @@ const REFERENCE = /\$\$\{|\$\{((?:\$\{[^{}]*\}|[^{}])*)\}|\$\{/g;
 const VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
 
 /** Fills in `${NAME}`, `${NAME:-default}` and `${file:PATH}`. What they give is never searched again. */
-export function substitute(text: string, env: Environment, place: Place): string {
+export function substitute(text: string, env: Environment, place: Place, warnings?: Set<string>): string {
   return text.replace(REFERENCE, (match, inside: string | undefined) => {
     if (match === '$${') return '${';
     if (inside?.startsWith('file:') && !inside.startsWith('file:-')) {
-      return readSecret(substitute(inside.slice('file:'.length), env, place).trim(), place);
+      return readSecret(substitute(inside.slice('file:'.length), env, place).trim(), place, warnings);
     }
     const [, name, fallback] = VARIABLE.exec(inside ?? '') ?? [];
     if (name === undefined) {
@@ -24,19 +24,24 @@ export function substitute(text: string, env: Environment, place: Place): string
       );
     }
     const value = Object.hasOwn(env, name) ? env[name] : undefined;
-    if (fallback !== undefined) return value || substitute(fallback, env, place);
+    if (fallback !== undefined) return value || substitute(fallback, env, place, warnings);
     if (value !== undefined) return value;
     const fix = didYouMean(name, Object.keys(env)) || `; set it, or write \${${name}:-default}`;
     throw place.error(`the environment variable ${name} is not set${fix}`);
   });
 }
 
-/** A file's text without the line breaks at its end, masked from now on in logs and errors. */
-export function readSecret(file: string, place: Place): string {
-  const text = decodeText(place.readFile(file), shortPath(place.resolvePath(file)));
-  let end = text.length;
-  while (text[end - 1] === '\n') end--;
-  const secret = text.slice(0, end);
+/** A file's text without the blank lines at its end, masked from now on in logs and errors. */
+export function readSecret(file: string, place: Place, warnings?: Set<string>): string {
+  const name = shortPath(place.resolvePath(file));
+  const text = decodeText(place.readFile(file), name);
+  const content = text.trimEnd();
+  // A file that is being replaced is empty for a moment, and must not displace a secret that works.
+  if (content === '') throw place.error(`${name} is empty; write the value into it`);
+  const secret = content + (text.slice(content.length).split('\n', 1)[0] ?? '');
+  if (secret !== content)
+    warnings?.add(`${name}: ends in a space, which counts; remove it unless it is meant`);
   registerSecret(secret);
+  registerSecret(content);
   return secret;
 }

@@ -152,17 +152,26 @@ function wrongType(path: Path, types: readonly string[], found: unknown): Proble
 
 function unknownKey(parent: Path, key: string, knownKeys: string, value: unknown): Problem {
   const path = [...parent, key];
-  // `{password:abc}` and `{password: a,bc}` both make a key of a secret, so quote only what is surely a key.
-  const [word = ''] = key.split(/[:=]/);
+  const word = leadingWord(key);
   const meant = nearest(word, knownKeys.split(', '));
   if (meant !== undefined) {
-    const fix = word === key ? `did you mean "${meant}"?` : `write "${meant}: " with a space after the colon`;
-    return { path, message: `unknown key "${word}"; ${fix}`, meant: [...parent, meant].join('\0') };
+    const fix = word === key ? `did you mean "${meant}"?` : `write "${meant}: value", with plain spaces`;
+    return {
+      path,
+      message: `${word === key ? 'unknown key' : 'stray text around'} "${word}"; ${fix}`,
+      meant: [...parent, meant].join('\0'),
+    };
   }
+  // `{password: a,bc}` makes a key of a part of the secret.
   if (value === null) {
     return { path, message: 'an unknown key with no value; remove it, or quote a value that holds a comma' };
   }
   return { path, message: `unknown key "${word}"; the keys here are ${knownKeys}` };
+}
+
+/** `{password:abc}` makes a key of a secret, so messages quote a key only as far as it surely is one. */
+function leadingWord(key: string): string {
+  return key.trim().split(/[\s:=]/, 1)[0] ?? '';
 }
 
 function oneOf(values: readonly unknown[], found: unknown): string {
@@ -177,7 +186,8 @@ function distanceOf(problems: readonly Problem[]): number {
 function nameOf(path: Path): string {
   const key = path.findLast((part) => typeof part === 'string');
   if (key === undefined) return path.length > 0 ? 'an entry' : 'the top level';
-  return key === path.at(-1) ? `"${key}"` : `an entry of "${key}"`;
+  if (path.at(-2) === 'headers') return 'an entry of "headers"';
+  return key === path.at(-1) ? `"${leadingWord(key)}"` : `an entry of "${leadingWord(key)}"`;
 }
 
 function valueAt(root: unknown, path: Path): unknown {

@@ -6,6 +6,8 @@ import { errorAt, MOST_DEPTH, type Spot, type Tree } from './tree.js';
 const MOST_VALUES = 1_000_000;
 const TOO_DEEP = `nested over the limit of ${MOST_DEPTH} levels; look for a bracket that is not closed`;
 const QUOTE_IT = 'put the value in quotes';
+const OTHER_FAULT = `not valid YAML or JSON; check brackets and commas, or ${QUOTE_IT}`;
+const SLASH_COMMENT = 'a // or /* comment; remove it, or start it with #';
 
 /** The library's own messages quote the source, which may be a password. */
 const SYNTAX_FAULTS: Partial<Record<ErrorCode, string>> = {
@@ -39,14 +41,7 @@ export function parseYaml(text: string, name: string, folder: string): Tree {
     const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
     if (!fault) continue;
     const offset = Math.min(fault.pos[0], text.trimEnd().length);
-    const cause =
-      text.slice(offset - 1, offset + 1) === '${'
-        ? 'inside { } or [ ], a ${…} needs quotes; write "${NAME}"'
-        : SYNTAX_FAULTS[fault.code];
-    throw errorAt(
-      spotAt(offset),
-      cause ?? `not valid YAML or JSON; check brackets and commas, or ${QUOTE_IT}`,
-    );
+    throw errorAt(spotAt(offset), causeAt(text, offset) ?? SYNTAX_FAULTS[fault.code] ?? OTHER_FAULT);
   }
 
   const [first, second] = documents
@@ -55,6 +50,15 @@ export function parseYaml(text: string, name: string, folder: string): Tree {
   if (second) throw errorAt(spotAt(second.range[0]), 'a second YAML document; remove the "---" above it');
   if (!first) return { label: `${name}:1`, folder, kind: 'scalar', value: null };
   return new Converter(spotAt).convert(first, spotAt(first.range[0])).tree;
+}
+
+/** Slips that the parser can only report by their effects. */
+function causeAt(text: string, offset: number): string | undefined {
+  if (text.startsWith('${', offset - 1)) return 'inside { } or [ ], a ${…} needs quotes; write "${NAME}"';
+  const [line = ''] = text.slice(text.slice(0, offset).lastIndexOf('\n') + 1).split('\n', 1);
+  if (line.startsWith('```')) return 'a Markdown code fence; remove this line and the closing one';
+  if (line.includes('\u00a0')) return 'a no-break space, as pasted from a web page; retype the spaces';
+  return /(^|\s)\/[/*]/.test(line) ? SLASH_COMMENT : undefined;
 }
 
 function* tokensOf(text: string, lines: LineCounter, spotAt: (offset: number) => Spot): Generator<CST.Token> {
@@ -102,6 +106,9 @@ class Converter {
       );
       return measured({ ...spot, kind: 'list', items: items.map(({ tree }) => tree) }, items);
     }
+    // Inside brackets, YAML would take the comment and what follows it for one text.
+    if (isScalar(node) && node.type === 'PLAIN' && /^\/[/*].*\s/.test(node.source))
+      throw errorAt(spot, SLASH_COMMENT);
     return measured({ ...spot, kind: 'scalar', value: isScalar(node) ? scalarValue(node) : null }, []);
   }
 
