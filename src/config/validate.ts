@@ -74,7 +74,7 @@ export function joinErrors(errors: readonly UsageError[]): UsageError {
 /** Only here does zod show the schema behind an issue, so the keys that it knows travel as the message. */
 function messageFor(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.code !== 'unrecognized_keys') return undefined;
-  return issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape as object).join(', ') : undefined;
+  return issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape).join(', ') : undefined;
 }
 
 function explain(issue: Issue, base: Path, root: unknown): Problem[] {
