@@ -7,7 +7,7 @@ import { type BuiltInOptions, DEFAULT_ROLLUP, gauge, seriesOf } from '../declare
 import { Rate } from '../rate.js';
 import { Durations } from './durations.js';
 import { durationMillisOf, type GcEvent } from './event.js';
-import { allocationRate, type Heap, heapOf, leavesLiveData, occupancy, workload } from './heap.js';
+import { allocationRate, type Heap, leavesLiveData, occupancy, workload } from './heap.js';
 import type { GcKind } from './kinds.js';
 import { EVENTS_MISSED, GcWatcher } from './watcher.js';
 
@@ -115,8 +115,7 @@ class GcTap implements Tap {
 
   #addCycle(event: GcEvent, kind: GcKind, hasGap: boolean): void {
     this.#cycles.add(durationMillisOf(event));
-    const before = heapOf(event.poolsBefore);
-    const after = heapOf(event.poolsAfter);
+    const { before, after } = event;
     const previous = this.#previous;
     this.#previous = after && { after, endMillis: event.endMillis };
     if (!before || !after) return;

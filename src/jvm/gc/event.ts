@@ -1,5 +1,6 @@
 import { toNumber, toText, type Value, valueAt } from '../../model/value.js';
 import type { Notification } from '../../sources/source.js';
+import { type Heap, heapOf } from './heap.js';
 
 /** One collection, as a GcInfo tells it. Times count from the JVM's start. */
 export interface GcEvent {
@@ -10,9 +11,8 @@ export interface GcEvent {
   /** Only notifications have these two. */
   readonly action?: string;
   readonly cause?: string;
-  /** Tables of MemoryUsage by pool, left as they came because most events never need them. */
-  readonly poolsBefore: Value | undefined;
-  readonly poolsAfter: Value | undefined;
+  readonly before: Heap | undefined;
+  readonly after: Heap | undefined;
 }
 
 export function durationMillisOf(event: GcEvent): number {
@@ -31,6 +31,6 @@ export function eventOfGcInfo(gcInfo: Value | undefined): GcEvent | undefined {
   const startMillis = toNumber(valueAt(gcInfo, 'startTime'));
   const endMillis = toNumber(valueAt(gcInfo, 'endTime'));
   if (!Number.isSafeInteger(id) || !(endMillis >= startMillis)) return undefined;
-  const poolsBefore = valueAt(gcInfo, 'memoryUsageBeforeGc');
-  return { id, startMillis, endMillis, poolsBefore, poolsAfter: valueAt(gcInfo, 'memoryUsageAfterGc') };
+  const before = heapOf(valueAt(gcInfo, 'memoryUsageBeforeGc'));
+  return { id, startMillis, endMillis, before, after: heapOf(valueAt(gcInfo, 'memoryUsageAfterGc')) };
 }

@@ -40,7 +40,8 @@ interface Watched extends GarbageCollector {
 
 const POLLED = ['CollectionCount', 'CollectionTime', 'LastGcInfo'];
 
-/** The `jvm` and `gc` collectors each have a watcher. These let them poll, and count the missed, once. */
+/** The `jvm` and `gc` collectors each have a watcher. These let them decode, poll and count the missed once. */
+const decoded = new WeakMap<Notification, GcEvent | undefined>();
 const polls = new WeakMap<Pass, Promise<Readings>>();
 const reporters = new WeakMap<object, GcWatcher>();
 
@@ -86,7 +87,8 @@ export class GcWatcher {
   }
 
   notify(notification: Notification): void {
-    const event = eventOfNotification(notification);
+    const event = decoded.get(notification) ?? eventOfNotification(notification);
+    decoded.set(notification, event);
     if (event) this.#collectors.get(nameOf(notification.bean))?.arrived.push(event);
   }
 

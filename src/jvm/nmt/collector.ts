@@ -63,13 +63,13 @@ class NmtTap implements Tap {
   async afterRead({ kind, connection }: Pass): Promise<void> {
     if (kind === 'sample' ? !this.samples : this.#state === 'unavailable') return;
     const reply = await this.#requestSummary(connection);
-    if (reply instanceof Failure) return this.#onFailure(reply);
+    if (reply instanceof Failure) return this.#onFailure(reply, connection);
     const summary = parseNmtSummary(reply);
     if (summary) return this.#record(summary);
     if (/tracking (is not enabled|has been shut ?down|is not supported)/i.test(reply)) {
       return this.#giveUp(`NMT is off; for native memory metrics, start the JVM with ${FLAG}`, 'info');
     }
-    this.#onFailure(new Failure('unreadable', 'the reply is no NMT summary'));
+    this.#onFailure(new Failure('unreadable', 'the reply is no NMT summary'), connection);
   }
 
   async #requestSummary(connection: Connection): Promise<string | Failure> {
@@ -105,8 +105,11 @@ class NmtTap implements Tap {
     }
   }
 
-  #onFailure({ type, message }: Failure): void {
-    if (type === 'denied') {
+  #onFailure({ type, message }: Failure, connection: Connection): void {
+    if (type === 'denied' && !connection.notifications) {
+      // An HTTP source has no JMX roles, and knows best why it refused.
+      this.#giveUp(`NMT cannot be read: ${message}; it also needs a JVM started with ${FLAG}`, 'info');
+    } else if (type === 'denied') {
       this.#giveUp(`NMT needs a readwrite JMX user, and a JVM started with ${FLAG}`, 'warn');
     } else if (type === 'no_bean' || type === 'no_member') {
       this.#giveUp(

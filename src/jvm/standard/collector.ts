@@ -31,9 +31,14 @@ export function jvmCollector({ threadStates = false }: BuiltInOptions = {}): Col
       BEANS.operatingSystem,
       BEANS.runtime,
     ],
-    metrics: [MEMORY_POOL, BUFFER_POOL, { GC_DURATION }, GC_TOTALS, { THREAD_COUNT }, PROCESS].flatMap(
-      (group) => Object.values(group),
-    ),
+    metrics: [
+      ...Object.values(MEMORY_POOL),
+      ...Object.values(BUFFER_POOL),
+      GC_DURATION,
+      ...Object.values(GC_TOTALS),
+      THREAD_COUNT,
+      ...Object.values(PROCESS),
+    ],
     start: (context) => new JvmTap(context, threadStates),
   };
 }

@@ -2,6 +2,7 @@ import type { Binding, Pass, TapContext } from '../../collect/collector.js';
 import type { Attributes } from '../../model/metric.js';
 import { toText, type Value, valueAt } from '../../model/value.js';
 import { Failure } from '../../sources/failure.js';
+import type { Connection } from '../../sources/source.js';
 import type { Series } from '../../window/series.js';
 import { BEANS, known } from '../beans.js';
 import { THREAD_COUNT } from './metrics.js';
@@ -48,9 +49,9 @@ export class ThreadCounts {
       arguments: [{ type: '[J', value: ids.map((id) => toText(id) ?? '') }],
     });
     if (!Array.isArray(threads)) {
-      this.#onFailure(
-        threads instanceof Failure ? threads : new Failure('unreadable', 'the reply is no list'),
-      );
+      const failure =
+        threads instanceof Failure ? threads : new Failure('unreadable', 'the reply is no list');
+      this.#onFailure(failure, connection);
       return false;
     }
     this.context.notices.clear(NOTICE, 'thread states are being read again');
@@ -67,10 +68,11 @@ export class ThreadCounts {
     return true;
   }
 
-  #onFailure({ type, message }: Failure): void {
+  #onFailure({ type, message }: Failure, connection: Connection): void {
     if (type === 'denied' || type === 'no_member') this.splitsByState = false;
     else this.context.countError(type);
-    const cause = type === 'denied' ? 'need a readwrite JMX user' : `could not be read: ${message}`;
+    const isJmxRole = type === 'denied' && connection.notifications;
+    const cause = isJmxRole ? 'need a readwrite JMX user' : `could not be read: ${message}`;
     this.context.notices.raise(NOTICE, `thread states ${cause}; jvm.thread.count continues without them`);
   }
 
