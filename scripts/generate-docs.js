@@ -7,8 +7,8 @@ import { validate } from '../dist/config/validate.js';
 import { GC_KINDS } from '../dist/jvm/gc/kinds.js';
 import { BUILT_IN_COLLECTORS } from '../dist/jvm/index.js';
 import { compileRules, ruleFileSchema } from '../dist/rules/index.js';
+import { OWN_METRICS } from '../dist/service/own-metrics.js';
 
-const OWN_METRICS = [];
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 
 const code = (text) => (text ? `\`${text}\`` : '');
