@@ -53,7 +53,7 @@ export const discoveryKeys = {
     .optional()
     .describe('name:port for addresses, or a name with SRV records.'),
   local: z
-    .union([localKeys, z.literal(true), z.null()])
+    .union([localKeys, z.literal(true), z.enum(['true', 'True', 'TRUE']), z.null()])
     .optional()
     .describe('JVMs on this machine.'),
   refresh: duration.optional().describe('How often to look. Default: file 5s, local 10s, http and dns 30s.'),
@@ -177,7 +177,7 @@ function dnsSource(written: NonNullable<DiscoveryConfig['dns']>, place: Place): 
 }
 
 function localSource(written: DiscoveryConfig['local'], place: Place): LocalSource {
-  const { mainClass = [], commandLine } = written === true || !written ? {} : written;
+  const { mainClass = [], commandLine } = (typeof written === 'object' && written) || {};
   try {
     return {
       kind: 'local',

@@ -23,7 +23,7 @@ export type TlsConfig = z.output<typeof tlsKeys>;
 
 /** `true`, `{}` and a bare `tls:` mean TLS with the system's roots. `false` gives undefined: no TLS. */
 export const tlsSchema = z
-  .union([tlsKeys, z.boolean(), z.enum(['true', 'false']), z.null()], {
+  .union([tlsKeys, z.boolean(), z.enum(['true', 'True', 'TRUE', 'false', 'False', 'FALSE']), z.null()], {
     error: 'expected true, false, or keys such as ca, cert and key',
   })
   .transform((written): TlsConfig | undefined => {

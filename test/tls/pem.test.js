@@ -13,7 +13,7 @@ const keyAs = (options) => createPrivateKey(client.key).export({ format: 'pem', 
 const LOCKED = { cipher: 'aes-256-cbc', passphrase: 'öffne dich' };
 
 test('true, {} and a bare key mean the system roots, and false means no TLS', async () => {
-  for (const written of [true, 'true', {}, null]) assert.deepEqual(await loadTlsKey(written), {});
+  for (const written of [true, 'true', 'True', {}, null]) assert.deepEqual(await loadTlsKey(written), {});
   for (const written of [false, 'false']) assert.equal(tlsSchema.parse(written), undefined);
 });
 

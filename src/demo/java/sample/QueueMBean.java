@@ -1,0 +1,7 @@
+package sample;
+
+public interface QueueMBean {
+  int getDepth();
+
+  long getHandled();
+}

@@ -1,0 +1,79 @@
+// Where the table goes: redrawn in place on a terminal, or printed again for each push into a pipe.
+import { styleText } from 'node:util';
+import { createLogger, sanitized, type Logger } from '../support/log.js';
+import type { Table } from './table.js';
+
+const TITLE = 'sample JVM ── JMX ──▶ jvmtap ── OTLP/gRPC, mutual TLS ──▶ receiver';
+const STARTING = 'Starting a sample JVM and an OTLP receiver…';
+const PIPE_COLUMNS = 110;
+const MOST_WARNINGS = 3;
+
+const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l'; // Other screen, no cursor, no wrapping.
+const LEAVE = '\x1b[?7h\x1b[?25h\x1b[?1049l';
+const [HOME, CLEAR_LINE, CLEAR_BELOW] = ['\x1b[H', '\x1b[K', '\x1b[J'];
+
+export interface Screen {
+  readonly logger: Logger;
+  show(): void;
+  /** Synchronous, and safe twice. */
+  close(): void;
+}
+
+export function openScreen(table: Table, footer: string): Screen {
+  return process.stdout.isTTY && process.env.TERM !== 'dumb'
+    ? liveScreen(table, footer)
+    : plainScreen(table, footer);
+}
+
+function plainScreen(table: Table, footer: string): Screen {
+  process.stdout.write(`${TITLE}\n${footer}\n${STARTING}\n`);
+  return {
+    logger: createLogger('warn'),
+    show: () =>
+      process.stdout.write(`\n${table.lines({ columns: PIPE_COLUMNS, hasColor: false }).join('\n')}\n`),
+    close() {},
+  };
+}
+
+function liveScreen(table: Table, footer: string): Screen {
+  const { stdout } = process;
+  const hasColor = stdout.hasColors();
+  const style = (format: 'bold' | 'dim' | 'yellow', text: string): string =>
+    hasColor ? styleText(format, text) : text;
+  let warnings: string[] = [];
+  let isOpen = true;
+
+  // A terminal that nobody has sized reports zero.
+  const body = (): string[] => table.lines({ columns: stdout.columns || 80, hasColor });
+  const show = (): void => {
+    if (!isOpen) return;
+    const lines = [
+      style('bold', TITLE),
+      ...(table.hasData ? body() : [STARTING]),
+      '',
+      ...warnings,
+      style('dim', footer),
+    ];
+    const visible = lines.slice(0, stdout.rows || lines.length);
+    stdout.write(`${HOME}${visible.map((line) => CLEAR_LINE + line).join('\n')}${CLEAR_BELOW}`);
+  };
+  // A log line on the same terminal would be drawn over.
+  const warn = (_: unknown, message: string): void => {
+    warnings = [...warnings, style('yellow', message)].slice(-MOST_WARNINGS);
+    show();
+  };
+
+  stdout.write(ENTER);
+  stdout.on('resize', show);
+  show();
+  return {
+    logger: sanitized({ debug() {}, info() {}, warn, error: warn }),
+    show,
+    close() {
+      if (!isOpen) return;
+      isOpen = false;
+      const kept = [...(table.hasData ? [style('bold', TITLE), ...body()] : []), ...warnings];
+      stdout.write(LEAVE + kept.map((line) => `${line}\n`).join(''));
+    },
+  };
+}

@@ -1,0 +1,18 @@
+const BYTE_UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB'];
+
+/** A value in an OpenTelemetry unit, as people would say it. */
+export function humanValue(value: number, unit: string): string {
+  if (unit === 'By' || unit === 'By/s') {
+    let [amount, step] = [value, 0];
+    for (; Math.abs(amount) >= 999.5 && step < BYTE_UNITS.length - 1; step++) amount /= 1024;
+    return `${threeDigits(amount)} ${BYTE_UNITS[step]}${unit.slice('By'.length)}`;
+  }
+  if (unit === 's') return value < 0.9995 ? `${threeDigits(value * 1000)} ms` : `${threeDigits(value)} s`;
+  if (unit === '1') return `${(value * 100).toFixed(1)} %`;
+  return value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
+}
+
+function threeDigits(value: number): string {
+  const size = Math.abs(value);
+  return value.toFixed(size >= 99.95 || size === 0 ? 0 : size >= 9.995 ? 1 : 2);
+}
