@@ -83,7 +83,12 @@ async function collect(url) {
 }
 
 before(async () => {
-  host = await startOnEveryTransport(['-Dshop.size=3', '-Xms512m', '-Xmx512m']);
+  host = await startOnEveryTransport([
+    '-Dshop.size=3',
+    '-Xms512m',
+    '-Xmx512m',
+    '-XX:NativeMemoryTracking=summary',
+  ]);
   await host.jvm.send('gc 1');
 });
 after(() => host?.jvm.stop());
@@ -115,7 +120,12 @@ describe('jvmtap collect', () => {
       !/^jvm\.gc\.(duration|pause|cycle|allocation_rate|occupancy|workload)/.test(name);
     const series = (transport) => pointsOf(transport, 'jvm.').filter(isSteady).map(identity).sort();
     assert.ok(series('jmx').length > 30);
-    for (const transport of HTTP) assert.deepEqual(series(transport), series('jmx'), transport);
+    for (const transport of ['jolokia1', 'jolokia2'])
+      assert.deepEqual(series(transport), series('jmx'), transport);
+    // Native memory takes an operation, which the page cannot call.
+    const readable = series('jmx').filter((each) => !/native|nmt/.test(each));
+    assert.ok(readable.length < series('jmx').length);
+    assert.deepEqual(series('servlet'), readable);
   });
 
   test('only JMX loads the embedded JVM', () => {
