@@ -7,7 +7,7 @@ import { ROLLUPS } from '../model/metric.js';
 import { compileRules, type Rule } from '../rules/index.js';
 import { packageFile } from '../support/package.js';
 import { didYouMean } from '../support/suggest.js';
-import { parseTree, readTree, type DocumentOptions } from './document.js';
+import { parseTreeInTurns, readTree, type DocumentOptions } from './document.js';
 import { isFile, isFolder, listDocuments } from './files.js';
 import { compileCollectorFile } from './formats.js';
 import type { Place } from './place.js';
@@ -45,7 +45,7 @@ export class Catalog {
     }
     const shipped = this.#shipped.get(name);
     // Not watched: half an upgrade must not be loaded.
-    if (shipped) return this.#once(name, () => compileCollectorFile(name, readTree(shipped), {}));
+    if (shipped) return this.#once(name, async () => compileCollectorFile(name, await readTree(shipped), {}));
 
     if (!/[/\\]|\.(ya?ml|json)$/i.test(name)) {
       const known = ['auto', ...Object.keys(BUILT_IN_COLLECTORS), ...this.shippedNames];
@@ -54,8 +54,8 @@ export class Catalog {
       throw place.error(`unknown collector "${name}"${fix}`);
     }
     const file = place.resolvePath(name);
-    return this.#once(fileKey(file), () => {
-      const tree = parseTree(place.readFile(name), file);
+    return this.#once(fileKey(file), async () => {
+      const tree = await parseTreeInTurns(place.readFile(name), file);
       return compileCollectorFile(path.basename(file), tree, this.options);
     });
   }

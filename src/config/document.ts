@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { decodeText } from '../support/decode.js';
 import { readLimited, shortPath } from './files.js';
 import type { Place } from './place.js';
@@ -30,25 +31,47 @@ export interface ObjectOptions extends DocumentOptions {
 
 /** Reads a YAML or JSON file. An empty one gives null. @throws UsageError */
 export function readDocument(file: string, options: DocumentOptions = {}): Document {
-  return documentOfTree(readTree(file, options.files), options);
+  return documentOfTree(parseTree(readNoted(file, options.files), path.resolve(file)), options);
 }
 
 export function documentOf(object: unknown, options: ObjectOptions = {}): Document {
   return documentOfTree(treeOf(object, options.label ?? 'config', options.folder ?? process.cwd()), options);
 }
 
-export function readTree(file: string, files?: Set<string>): Tree {
-  const absolute = path.resolve(file);
-  files?.add(absolute);
-  return parseTree(readLimited(absolute), absolute);
+export function readTree(file: string, files?: Set<string>): Promise<Tree> {
+  return parseTreeInTurns(readNoted(file, files), path.resolve(file));
 }
 
 export function parseTree(bytes: Uint8Array, file: string): Tree {
-  const name = shortPath(file);
-  return parseYaml(decodeText(bytes, name), name, path.dirname(file));
+  const steps = parsingSteps(bytes, file);
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** For a reload, which runs beside collection: the event loop gets turns. */
+export async function parseTreeInTurns(bytes: Uint8Array, file: string): Promise<Tree> {
+  const steps = parsingSteps(bytes, file);
+  for (;;) {
+    const step = steps.next();
+    await nextTurn();
+    if (step.done) return step.value;
+  }
 }
 
 export function documentOfTree(tree: Tree, { env, files, warnings }: DocumentOptions): Document {
   const fill = env && ((text: string, at: Tree) => substitute(text, env, new TreePlace(at, files), warnings));
   return { value: valueOf(tree, fill), place: new TreePlace(tree, files) };
+}
+
+function readNoted(file: string, files: Set<string> | undefined): Buffer {
+  const absolute = path.resolve(file);
+  files?.add(absolute);
+  return readLimited(absolute);
+}
+
+function parsingSteps(bytes: Uint8Array, file: string): Generator<void, Tree> {
+  const name = shortPath(file);
+  return parseYaml(decodeText(bytes, name), name, path.dirname(file));
 }

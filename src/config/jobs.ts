@@ -22,6 +22,14 @@ interface Choice extends Listed {
   readonly clocks: Clocks;
 }
 
+const JOB_KEYS = ['collectors', 'rules', 'schedule', 'timezone', 'sampleEvery', 'rollup'] as const;
+
+/** Equal for targets that get the same jobs, as most of a fleet do. */
+export function jobsKey(layers: Layers): string {
+  const folders = (['collectors', 'rules'] as const).map((key) => layers.placeOf(key).resolvePath('.'));
+  return JSON.stringify([folders, JOB_KEYS.map((key) => layers.get(key))]);
+}
+
 export async function resolveJobs(
   layers: Layers,
   catalog: Catalog,

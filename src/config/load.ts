@@ -79,6 +79,7 @@ async function load(
     files,
     warnings,
   });
+  await nextTurn();
   const config = validate(configSchema, value, place);
   if (!config.targets?.length && !config.discovery?.length) {
     const error = place.at('targets').error('there is nothing to collect from; add "targets" or "discovery"');

@@ -30,7 +30,7 @@ export async function readSource(
 
   const location = path.resolve(source.path);
   if (isFolder(location)) return readFolder(location, options);
-  const written = readTree(location, options.files);
+  const written = await readTree(location, options.files);
   if (isBlank(written)) throw errorAt(written, 'the file is empty; it needs "targets" and "outputs"');
   const tree = await translateConfig(written, options);
   if (!tree)
@@ -43,7 +43,7 @@ async function readFolder(folder: string, options: Required<DocumentOptions>): P
   const trees: Tree[] = [];
   const ruleFiles: string[] = [];
   for (const file of documentsIn(folder)) {
-    const tree = await translateConfig(readTree(file, options.files), options);
+    const tree = await translateConfig(await readTree(file, options.files), options);
     if (!tree) ruleFiles.push(file);
     else if (tree.kind === 'map') trees.push(tree);
     else if (!isBlank(tree))

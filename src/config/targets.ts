@@ -4,11 +4,11 @@ import { loadFinder } from '../discovery/config.js';
 import type { DiscoverySettings, FoundTarget } from '../discovery/settings.js';
 import type { Catalog } from './catalog.js';
 import { parseUrlAt, resolveConnection } from './connection.js';
-import { resolveJobs } from './jobs.js';
+import { jobsKey, resolveJobs } from './jobs.js';
 import { Layers, type Layer } from './layers.js';
 import type { Place } from './place.js';
 import type { ParsedConfig, ParsedTarget, TargetKeys } from './schema.js';
-import type { TargetSettings } from './settings.js';
+import type { JobSettings, TargetSettings } from './settings.js';
 import { parseTargetUrl, type TargetUrl } from './url.js';
 
 type Labels = Readonly<Record<string, string>>;
@@ -25,6 +25,8 @@ export function withoutEmpty(labels: Labels): Labels {
 }
 
 export class TargetResolver {
+  readonly #jobs = new Map<string, JobSettings[]>();
+
   constructor(
     private readonly defaults: Layer,
     /** From the environment, the top level and `defaults`. */
@@ -60,7 +62,9 @@ export class TargetResolver {
   async #prepare(url: TargetUrl, own: Layer) {
     const layers = new Layers(own, this.defaults);
     const connection = await resolveConnection(url, layers);
-    const jobs = await resolveJobs(layers, this.catalog, this.warnings);
+    const key = jobsKey(layers);
+    const jobs = this.#jobs.get(key) ?? (await resolveJobs(layers, this.catalog, this.warnings));
+    this.#jobs.set(key, jobs);
     const stamp = ({ name, address, labels }: FoundTarget): TargetSettings => ({
       name,
       resource: {

@@ -4,6 +4,7 @@ import type { CST, ErrorCode, ParsedNode, Scalar, YAMLMap } from 'yaml';
 import { errorAt, MOST_DEPTH, type Spot, type Tree } from './tree.js';
 
 const MOST_VALUES = 1_000_000;
+const LEXEMES_PER_STEP = 5000;
 const TOO_DEEP = `nested over the limit of ${MOST_DEPTH} levels; look for a bracket that is not closed`;
 const QUOTE_IT = 'put the value in quotes';
 const OTHER_FAULT = `not valid YAML or JSON; check brackets and commas, or ${QUOTE_IT}`;
@@ -29,13 +30,14 @@ interface Converted {
   readonly depth: number;
 }
 
-/** @throws UsageError with `name` and the line. */
-export function parseYaml(text: string, name: string, folder: string): Tree {
+/** Yields wherever the caller may let other work run. @throws UsageError with `name` and the line. */
+export function* parseYaml(text: string, name: string, folder: string): Generator<void, Tree> {
   const lines = new LineCounter();
   const spotAt = (offset: number): Spot => ({ label: `${name}:${lines.linePos(offset).line}`, folder });
   // Duplicate keys are found below: the library's check is quadratic.
   const composer = new Composer({ version: '1.2', schema: 'core', uniqueKeys: false, merge: false });
-  const documents = [...composer.compose(tokensOf(text, lines, spotAt))];
+  const documents = [...composer.compose(yield* tokensOf(text, lines, spotAt))];
+  yield;
 
   for (const { errors, warnings } of documents) {
     const fault = errors[0] ?? warnings.find(({ code }) => code === 'TAG_RESOLVE_FAILED');
@@ -61,15 +63,22 @@ function causeAt(text: string, offset: number): string | undefined {
   return /(^|\s)\/[/*]/.test(line) ? SLASH_COMMENT : undefined;
 }
 
-function* tokensOf(text: string, lines: LineCounter, spotAt: (offset: number) => Spot): Generator<CST.Token> {
+function* tokensOf(
+  text: string,
+  lines: LineCounter,
+  spotAt: (offset: number) => Spot,
+): Generator<void, CST.Token[]> {
   const parser = new Parser(lines.addNewLine);
+  const tokens: CST.Token[] = [];
+  let lexemes = 0;
   lines.addNewLine(0);
   for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+    tokens.push(...parser.next(lexeme));
     // The stack also holds the document and the current scalar.
     if (parser.stack.length > MOST_DEPTH + 2) throw errorAt(spotAt(parser.offset - 1), TOO_DEEP);
+    if (++lexemes % LEXEMES_PER_STEP === 0) yield;
   }
-  yield* parser.end();
+  return [...tokens, ...parser.end()];
 }
 
 /** A number or boolean that would not print as it was written, such as 007, 1e3 or 1.10, stays text. */

@@ -81,11 +81,17 @@ export function cronFault(schedule: CronSchedule, nowMillis: number): string | u
   }
 }
 
+/** Asking Intl is slow, and a fleet's config names one zone many times. */
+const knownZones = new Map([['UTC', 'UTC']]);
+
 /** The zone's standard spelling, or undefined if it is not known. */
 export function canonicalTimezone(timezone: string): string | undefined {
-  if (timezone === 'UTC') return timezone;
   try {
-    return new Intl.DateTimeFormat('en-US', { timeZone: timezone }).resolvedOptions().timeZone;
+    const zone =
+      knownZones.get(timezone) ??
+      new Intl.DateTimeFormat('en-US', { timeZone: timezone }).resolvedOptions().timeZone;
+    knownZones.set(timezone, zone);
+    return zone;
   } catch {
     return undefined;
   }
