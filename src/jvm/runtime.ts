@@ -146,7 +146,7 @@ class RuntimeTap implements Tap {
   }
 }
 
-/** Unlike getVMOption, this works for a read-only user. The arguments may hold secrets, so they go no further. */
+/** Unlike getVMOption, this suits a read-only user. The arguments may hold secrets, so they stay here. */
 async function readDirectMemoryLimit(connection: Connection, heapLimitBytes: number): Promise<number> {
   const readings = await readOnce(connection, [{ bean: BEANS.runtime, attributes: ['InputArguments'] }]);
   const jvmArguments = readings.value(0);

@@ -40,7 +40,7 @@ interface Watched extends GarbageCollector {
 
 const POLLED = ['CollectionCount', 'CollectionTime', 'LastGcInfo'];
 
-/** The `jvm` and `gc` collectors each have a watcher. These let them decode, poll and count the missed once. */
+/** `jvm` and `gc` each have a watcher. These let them decode, poll and count the missed only once. */
 const decoded = new WeakMap<Notification, GcEvent | undefined>();
 const polls = new WeakMap<Pass, Promise<Readings>>();
 const reporters = new WeakMap<object, GcWatcher>();
@@ -109,7 +109,7 @@ export class GcWatcher {
     );
     events.sort((a, b) => a.event.endMillis - b.event.endMillis || a.event.startMillis - b.event.startMillis);
 
-    // No event is on its way for a collection that was polled, or that the last connection should have brought.
+    // No event is on its way for a collection that was polled, or that the last connection dropped.
     const readByMillis = pass.monotonicMillis - (isPolled || this.#hasReconnected ? 0 : GRACE_MILLIS);
     const missed = collectors.flatMap((collector) =>
       collector.ledger.settle(readByMillis).map((entry) => ({ ...entry, collector })),

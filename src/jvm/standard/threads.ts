@@ -10,7 +10,7 @@ import { THREAD_COUNT } from './metrics.js';
 const STATES = new Set(['new', 'runnable', 'blocked', 'waiting', 'timed_waiting', 'terminated']);
 const NOTICE = 'jvm.thread.state';
 
-/** jvm.thread.count. A run sets it either by daemon and state or by daemon alone, so its series always add up. */
+/** jvm.thread.count. A run sets it by daemon and state or by daemon alone, so its series always add up. */
 export class ThreadCounts {
   readonly #series = new Map<string, Series>();
   /** Kept so that a state with no thread left reads 0 rather than going absent. */
