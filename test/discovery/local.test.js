@@ -7,7 +7,7 @@ import { applicationOf, LocalNames } from '../../dist/discovery/local.js';
 import { scratchFolder } from '../support/files.js';
 import { JDKS } from '../support/jdks.js';
 import { fixtureClasses, startJvm } from '../support/jvm.js';
-import { startProcess } from '../support/process.js';
+import { runJvmtap, startProcess } from '../support/process.js';
 import { waitFor } from '../support/wait.js';
 import { discover } from './harness.js';
 
@@ -94,4 +94,19 @@ test('several JVMs of one application get names of their own, and get them back'
   assert.deepEqual(namesOf(names, jvm(3, 'b')), [twin]);
   assert.deepEqual(namesOf(names, jvm(3, 'b'), jvm(4, 'b'), jvm(5, 'a')), [twin, b, a]);
   assert.deepEqual(namesOf(new LocalNames(), jvm(8, 'b'), jvm(9, 'a')), [b, a]);
+});
+
+test('`collect` reads a discovered JVM that has no JMX flags', async (t) => {
+  const marker = randomUUID();
+  const jvm = await startMarked(t, marker);
+  await jvm.send('set Depth 321');
+  const rules = [{ bean: 'shop:type=Queue,name=orders', mapping: { Depth: { metric: 'depth' } } }];
+  const config = { discovery: [{ local: { commandLine: marker }, collectors: [], rules }] };
+  const cwd = scratchFolder({ 'jvmtap.json': JSON.stringify(config) });
+  const { code, stdout, stderr } = await runJvmtap(['collect', '-c', 'jvmtap.json', '--format', 'json'], {
+    cwd,
+  });
+  assert.equal(code, 0, stderr);
+  const { target, value } = JSON.parse(stdout).find(({ name }) => name === 'depth');
+  assert.deepEqual([target, value], [`Beans@${hostname()}`, 321]);
 });
