@@ -14,13 +14,17 @@ interface Total {
   readonly histogram: HistogramValue | undefined;
   readonly startMillis: number;
   readonly timeMillis: number;
+  readonly windowStartMillis: number;
   readonly window: number;
+  readonly isCountedHere: boolean;
 }
 
 interface Job {
   /** By metric, then by label set. */
   readonly totals: Map<string, Map<string, Total>>;
   windows: number;
+  /** Of the totals that jvmtap counts itself, every one that began since then and was sent is in `totals`. */
+  completeSinceMillis: number;
   lastMillis: number;
 }
 
@@ -31,7 +35,12 @@ export class Deltas {
   /** Takes one batch at a time, in order. */
   convert(batch: Batch): Promise<Parcel> {
     const key = JSON.stringify([batch.target, batch.job]);
-    const job = this.#jobs.get(key) ?? { totals: new Map(), windows: 0, lastMillis: 0 };
+    const job = this.#jobs.get(key) ?? {
+      totals: new Map(),
+      windows: 0,
+      completeSinceMillis: batch.startMillis,
+      lastMillis: 0,
+    };
     job.lastMillis = batch.endMillis;
     this.#jobs.delete(key);
     this.#jobs.set(key, job);
@@ -54,8 +63,11 @@ function* convertBatch(batch: Batch, job: Job): Steps<Parcel> {
   }
   if (job.windows % MOST_ABSENCES === 0) {
     for (const [name, totals] of job.totals) {
-      for (const [labels, { window }] of totals)
-        if (job.windows - window >= MOST_ABSENCES) totals.delete(labels);
+      for (const [labels, { window, isCountedHere, startMillis }] of totals) {
+        if (job.windows - window < MOST_ABSENCES) continue;
+        totals.delete(labels);
+        if (isCountedHere) job.completeSinceMillis = Math.max(job.completeSinceMillis, startMillis + 1);
+      }
       if (totals.size === 0) job.totals.delete(name);
       yield;
     }
@@ -68,6 +80,7 @@ function* convertMetric(metric: Metric, batch: Batch, job: Job): Steps<Metric> {
   const name = JSON.stringify([descriptor.name, descriptor.unit, descriptor.bounds]);
   const totals = job.totals.get(name) ?? new Map<string, Total>();
   job.totals.set(name, totals);
+  const isCountedHere = descriptor.type === 'histogram' || descriptor.name.startsWith('jvmtap.');
   const attributes: Attributes[] = [];
   const [values, startMillis, histograms]: [number[], number[], HistogramValue[]] = [[], [], []];
   for (const [index, labels] of metric.attributes.entries()) {
@@ -77,10 +90,12 @@ function* convertMetric(metric: Metric, batch: Batch, job: Job): Steps<Metric> {
       histogram: metric.histograms?.[index],
       startMillis: metric.startMillis?.[index] ?? -Infinity,
       timeMillis: batch.endMillis,
+      windowStartMillis: batch.startMillis,
       window: job.windows,
+      isCountedHere,
     };
     const key = keyOf(labels);
-    const growth = growthOf(totals.get(key), now, batch.startMillis);
+    const growth = growthOf(totals.get(key), now, job.completeSinceMillis);
     totals.set(key, now);
     if (!growth) continue;
     attributes.push(labels);
@@ -96,18 +111,20 @@ function* convertMetric(metric: Metric, batch: Batch, job: Job): Steps<Metric> {
 function growthOf(
   before: Total | undefined,
   now: Total,
-  windowStartMillis: number,
+  completeSinceMillis: number,
 ): Pick<Total, 'value' | 'histogram' | 'startMillis'> | undefined {
-  const beganSince = (millis: number): boolean =>
-    now.startMillis >= millis && now.startMillis < now.timeMillis;
-  // A polled total may be years old, and would show as a spike. Histograms are counted here, from zero.
-  if (!before) return now.histogram && beganSince(windowStartMillis) ? now : undefined;
+  // A polled total may be years old, and would show as a spike. Our own begin at zero.
+  if (!before) return now.isCountedHere && now.startMillis >= completeSinceMillis ? now : undefined;
 
   const isRestarted = now.startMillis !== before.startMillis;
-  if (isRestarted && beganSince(before.timeMillis)) return now;
+  const whole = (): Total => ({ ...now, startMillis: Math.max(now.startMillis, before.timeMillis) });
+  // A reset is dated from the last read, which comes a little before the end of that read's window.
+  const beganAnew = now.startMillis > Math.max(before.startMillis, before.windowStartMillis);
+  // A start that equals the point's time says that the true start is unknown.
+  if (beganAnew && [before, now].every((total) => total.startMillis < total.timeMillis)) return whole();
   const histogram = now.histogram && before.histogram && subtract(now.histogram, before.histogram);
   if (now.value < before.value || histogram?.counts.some((count) => count < 0)) {
-    return isRestarted ? { ...now, startMillis: before.timeMillis } : undefined;
+    return isRestarted ? whole() : undefined;
   }
   return { value: now.value - before.value, histogram, startMillis: before.timeMillis };
 }

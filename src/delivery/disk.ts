@@ -63,9 +63,9 @@ export class Disk {
   }
 
   /** The segments with unsent data, other than `known`, in our slot and in orphaned ones. Oldest first. */
-  async findSegments(known: ReadonlySet<string>): Promise<Segment[]> {
+  async findSegments(endpoint: string, known: ReadonlySet<string>): Promise<Segment[]> {
     if (!this.#slot) return [];
-    await this.#slot.adoptOrphans();
+    await this.#slot.adoptOrphans(endpoint);
     const found: Segment[] = [];
     for (const name of await this.#slot.segmentNames().catch(() => [])) {
       if (known.has(name) || this.#skipped.has(name)) continue;

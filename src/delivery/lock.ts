@@ -2,7 +2,7 @@
 // dies, and any process that sees the folder can test it, from another container too. No pid or age is trusted.
 import { randomBytes, randomInt } from 'node:crypto';
 import { once } from 'node:events';
-import { access, rm, symlink } from 'node:fs/promises';
+import { access, symlink, unlink } from 'node:fs/promises';
 import { connect, createServer } from 'node:net';
 import path from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -29,7 +29,7 @@ export async function tryLock(folder: string): Promise<Lock | undefined> {
     let isWon = false;
     try {
       const { live, dead } = await survey(folder, name);
-      await Promise.all(dead.map((other) => rm(path.join(folder, other), { force: true })));
+      await Promise.all(dead.map((other) => remove(path.join(folder, other))));
       // A rival that looked between our bind and our listen took ours for dead.
       isWon = live === 0 && (await lock.isHeld());
     } finally {
@@ -57,7 +57,7 @@ async function listen(folder: string, name: string): Promise<Lock> {
         (error: unknown) => codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR',
       ),
     async release() {
-      await rm(file).catch(() => {});
+      await remove(file);
       server.close();
     },
   };
@@ -70,6 +70,14 @@ async function survey(folder: string, own?: string): Promise<{ live: number; dea
     if (await withShortPath(folder, (short) => isDead(path.join(short, name)))) dead.push(name);
   }
   return { live: names.length - dead.length, dead };
+}
+
+/**
+ * Not `rm`, which stats the file first. After a stat of a socket, Node's next realpathSync leaves symlinks
+ * unresolved, and a linked node_modules then loads a second copy of whatever is imported next.
+ */
+async function remove(file: string): Promise<void> {
+  await unlink(file).catch(() => {});
 }
 
 /** Any doubt counts as life: a stopped process with a full backlog gives EAGAIN. */
@@ -93,6 +101,6 @@ async function withShortPath<T>(folder: string, use: (short: string) => Promise<
   try {
     return await use(link);
   } finally {
-    await rm(link, { force: true });
+    await remove(link);
   }
 }

@@ -3,8 +3,8 @@ import { type Batch, countPoints } from '../model/metric.js';
 import type { Outputs, OutputSettings, OutputStatus } from '../outputs/output.js';
 import type { QueuedOutputSettings } from '../outputs/sender.js';
 import { plural } from '../support/text.js';
+import { Pool } from '../support/turns.js';
 import { type DeliveryContext, Pipeline } from './pipeline.js';
-import { Serial } from './serial.js';
 import { idleQueues } from './slot.js';
 
 /** How long an output that a reload removes may go on sending. */
@@ -22,7 +22,7 @@ export async function openOutputs(
 
 class QueuedOutputs implements Outputs {
   readonly #pipelines = new Map<string, Pipeline>();
-  readonly #changes = new Serial();
+  readonly #changes = new Pool(1);
   readonly #reported = new Set<string>();
   #closed: Promise<void> | undefined;
 

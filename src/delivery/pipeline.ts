@@ -10,6 +10,7 @@ import type { Logger } from '../support/log.js';
 import { Notices } from '../support/notices.js';
 import { redact } from '../support/secrets.js';
 import { plural } from '../support/text.js';
+import { Pool } from '../support/turns.js';
 import { earliestExpiryMillis } from '../tls/expiry.js';
 import { Courier } from './courier.js';
 import { Deltas } from './delta.js';
@@ -18,7 +19,6 @@ import { Dispatcher } from './dispatcher.js';
 import { encodePayload } from './payload.js';
 import { Queue } from './queue.js';
 import { laneOf } from './record.js';
-import { Serial } from './serial.js';
 import { outputFolder } from './slot.js';
 import { Splitter } from './split.js';
 import { Store } from './store.js';
@@ -41,7 +41,7 @@ export class Pipeline {
   readonly #disk: Disk;
   readonly #queue: Queue;
   readonly #dispatcher: Dispatcher;
-  readonly #intake = new Serial();
+  readonly #intake = new Pool(1);
   #courier: Courier;
   #deltas = new Deltas();
   #cancelRefresh: CancelTimer | undefined;
@@ -126,7 +126,7 @@ export class Pipeline {
   async close(limitMillis: number): Promise<void> {
     this.#isClosing = true;
     this.#cancelRefresh?.();
-    const stored = this.#intake.idle().then(() => this.#queue.idle());
+    const stored = this.#intake.run(() => Promise.resolve()).then(() => this.#queue.idle());
     await settlesWithin(
       this.context.clock,
       limitMillis,

@@ -1,12 +1,12 @@
 import type { OutputStatus } from '../outputs/output.js';
 import type { Parcel } from '../outputs/sender.js';
 import { messageOf } from '../support/errors.js';
+import { Pool } from '../support/turns.js';
 import type { Disk } from './disk.js';
 import { isShortage } from './files.js';
 import { decodePayload } from './payload.js';
 import { payloadOf, type RecordInfo } from './record.js';
 import type { Segment } from './segment.js';
-import { Serial } from './serial.js';
 import type { NewRecord, Store, StoreSettings } from './store.js';
 import type { Tally } from './tally.js';
 
@@ -30,7 +30,7 @@ interface Waiting extends NewRecord {
 /** One output's unsent parcels. Offers each to `onEntry` once it is stored, in order. */
 export class Queue {
   onEntry: (entry: Entry) => void = () => {};
-  readonly #serial = new Serial();
+  readonly #serial = new Pool(1);
   readonly #waiting: Waiting[] = [];
   /** Always the first few of the store's segments. */
   readonly #indexed = new Map<Segment, Set<Entry>>();
@@ -120,7 +120,7 @@ export class Queue {
 
   /** Resolves when what was appended so far is stored. */
   idle(): Promise<void> {
-    return this.#serial.idle();
+    return this.#serial.run(() => Promise.resolve());
   }
 
   /** Returns how many points stay on disk. Those that are only in memory are lost, and counted. */

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import path from 'node:path';
+import { Pool } from '../support/turns.js';
 import { syncFolder, withFile, writeAt } from './files.js';
 import { PROGRESS_OFFSET, progressBytes, type RecordInfo, type Scan, scan } from './record.js';
-import { Serial } from './serial.js';
 
 export const SEGMENT_NAME = /^\d{15}-[0-9a-f]{12}\.seg$/;
 
@@ -22,7 +22,7 @@ export class Segment {
   #file: string | undefined;
   /** Has room beyond `#bytes`. */
   #memory = Buffer.alloc(0);
-  readonly #serial = new Serial();
+  readonly #serial = new Pool(1);
 
   /** Without a folder it lives in memory. */
   constructor(
@@ -84,19 +84,19 @@ export class Segment {
   /** Not synced, and a failure is ignored: a lost mark only means that points are sent twice. */
   async mark({ offset, settled }: RecordInfo): Promise<void> {
     const [progress, position] = [progressBytes(settled), offset + PROGRESS_OFFSET];
-    const write = (): unknown =>
-      this.#file
-        ? withFile(this.#file, 'r+', (file) => writeAt(file, progress, position))
-        : progress.copy(this.#memory, position);
+    const write = async (): Promise<void> => {
+      if (this.#file) await withFile(this.#file, 'r+', (file) => writeAt(file, progress, position));
+      else progress.copy(this.#memory, position);
+    };
     await this.#serial.run(write).catch(() => {});
   }
 
   async remove(): Promise<void> {
-    await this.#serial.run(() => (this.#file ? rm(this.#file) : undefined)).catch(() => {});
+    await this.#serial.run(() => (this.#file ? rm(this.#file) : Promise.resolve())).catch(() => {});
   }
 
   idle(): Promise<void> {
-    return this.#serial.idle();
+    return this.#serial.run(() => Promise.resolve());
   }
 }
 

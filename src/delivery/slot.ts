@@ -53,7 +53,8 @@ export class Slot {
   }
 
   /** Moves in the segments that ended processes left in other slots for the same endpoint. */
-  async adoptOrphans(): Promise<void> {
+  async adoptOrphans(endpoint: string): Promise<void> {
+    if (endpoint !== this.endpoint) return;
     const parent = path.dirname(this.folder);
     for (const name of await namesIn(parent, SLOT_NAME)) {
       const folder = path.join(parent, name);
@@ -63,8 +64,7 @@ export class Slot {
   }
 
   async #adopt(folder: string): Promise<void> {
-    const isOurs = async (): Promise<boolean> =>
-      this.endpoint !== undefined && (await endpointOf(folder)) === this.endpoint;
+    const isOurs = async (): Promise<boolean> => (await endpointOf(folder)) === this.endpoint;
     if ((await namesIn(folder, SEGMENT_NAME)).length === 0 || !(await isOurs())) return;
     const lock = await tryLock(folder);
     if (!lock) return;

@@ -53,7 +53,10 @@ export class Store {
 
   /** Takes up what earlier processes left. */
   async recover(): Promise<Segment[]> {
-    const found = await this.disk.findSegments(new Set(this.segments.map(({ name }) => name)));
+    const found = await this.disk.findSegments(
+      this.settings.endpoint,
+      new Set(this.segments.map(({ name }) => name)),
+    );
     if (found.length > 0) this.#open = undefined;
     for (const { name } of found) if (name > this.#lastName) this.#lastName = name;
     this.segments.push(...found);
