@@ -1,6 +1,6 @@
 // A parcel as the bytes of a record, version 1. docs/reliability.md gives the layout, which must never change.
 import { promisify } from 'node:util';
-import { deflateRaw, inflateRaw } from 'node:zlib';
+import { deflateRaw, deflateRawSync, inflateRaw } from 'node:zlib';
 import type { Attributes, HistogramValue, Metric, MetricDescriptor } from '../model/metric.js';
 import { runPaced, type Steps, STRIDE } from '../outputs/pace.js';
 import type { Parcel } from '../outputs/sender.js';
@@ -9,11 +9,14 @@ import { ByteReader, ByteWriter } from './bytes.js';
 const HAS_STARTS = 1;
 const HAS_HISTOGRAMS = 2;
 const LARGEST_PAYLOAD_BYTES = 2 ** 30;
+/** Below this, compressing costs less than a trip to the thread pool. */
+const SMALL_BYTES = 65_536;
 /** A label set or a descriptor costs about as much as this many points. */
 const JSON_STRIDE = STRIDE / 16;
 
 export async function encodePayload(parcel: Parcel): Promise<Buffer> {
-  return promisify(deflateRaw)(await runPaced(write(parcel)), { level: 1 });
+  const plain = await runPaced(write(parcel));
+  return (plain.length < SMALL_BYTES ? deflateRawSync : promisify(deflateRaw))(plain, { level: 1 });
 }
 
 /** @throws when the bytes are no payload. */

@@ -11,7 +11,10 @@ import { numbers, open, segmentFiles, sinkFor, valuesAt } from './setup.js';
 
 async function setUp(t, config, sinkOptions, context) {
   const sink = await sinkFor(t, sinkOptions);
-  return { sink, ...(await open(t, { otlp: { endpoint: sink.endpoint, ...config } }, context)) };
+  return {
+    sink,
+    ...(await open(t, { otlp: { endpoint: sink.endpoint, timeout: '5m', ...config } }, context)),
+  };
 }
 
 test('an outage is logged at its start and end, and replayed in order with the original times', async (t) => {

@@ -5,6 +5,7 @@ import { KINDS } from '../../dist/outputs/kinds.js';
 import { systemClock } from '../../dist/support/clock.js';
 import { descriptor, EPOCH, outputSettings, windowOf } from '../support/batches.js';
 import { makeCerts } from '../support/certs.js';
+import { VirtualClock } from '../support/clock.js';
 import { startRelay } from '../support/relay.js';
 import { startSink } from '../support/sink.js';
 import { waitFor } from '../support/wait.js';
@@ -17,9 +18,10 @@ const [certs, strangers, elsewhere] = await Promise.all([
 const parcelOf = (...args) => ({ ...windowOf(...args), temporality: 'cumulative' });
 
 for (const protocol of ['grpc', 'http/protobuf']) {
-  async function open(t, config) {
+  // The default clock stands still, so that a slow machine cannot cut a diagnosis short.
+  async function open(t, config, clock = new VirtualClock()) {
     const [settings] = await outputSettings({ otlp: { protocol, timeout: '60s', ...config } });
-    const sender = await KINDS[settings.kind].openSender(settings, systemClock);
+    const sender = await KINDS[settings.kind].openSender(settings, clock);
     t.after(() => sender.close());
     return sender;
   }
@@ -143,7 +145,7 @@ for (const protocol of ['grpc', 'http/protobuf']) {
       const relay = await startRelay(sink.port);
       t.after(() => relay.stop());
       const endpoint = `https://127.0.0.1:${relay.port}`;
-      const sender = await open(t, { endpoint, tls: certs.files.client, timeout: '400ms' });
+      const sender = await open(t, { endpoint, tls: certs.files.client, timeout: '400ms' }, systemClock);
       const isAccepted = async () => (await sender.send(parcelOf(1))).kind === 'accepted';
       await waitFor('a first delivery', isAccepted);
       relay.swallow();
