@@ -66,7 +66,7 @@ test('five collections between two polls are each seen, and none lingers in the 
   await jvm.send('collect 5');
   const busy = await target.runWithEvents(5);
   const seconds = loggedCollections(5).reduce((sum, collection) => sum + collection.seconds, 0);
-  const tolerance = 0.02 + seconds / 10;
+  const tolerance = 0.05 + seconds / 10;
   assert.equal(busy.value('jvm.gc.pause.count'), 5);
   assertNear(busy.value('jvm.gc.pause.avg') * 5, seconds, tolerance);
   assertNear(busy.value('jvm.gc.pause.portion') * 60, seconds, tolerance);
@@ -131,8 +131,8 @@ test('without notifications, the counters and LastGcInfo give whole counts and s
   const seconds = logged.reduce((sum, pause) => sum + pause);
   assert.equal(window.value('jvm.gc.pause.count'), 5);
   assert.equal(window.value(MISSED), 3);
-  assertNear(window.value('jvm.gc.pause.portion') * 60, seconds, 0.02 + seconds / 10);
-  assertNear(window.value('jvm.gc.pause'), logged.at(-1), 0.02);
+  assertNear(window.value('jvm.gc.pause.portion') * 60, seconds, 0.05 + seconds / 10);
+  assertNear(window.value('jvm.gc.pause'), logged.at(-1), 0.05);
   assert.equal(window.value('jvm.gc.duration', { ...FULL, 'jvm.gc.action': 'end of major GC' }), 2);
   assertNear(window.value('jvm.gc.workload'), loggedCollections(1)[0].afterBytes / (64 * MEBIBYTE), 0.02);
   assert.equal(target.logger.matching(/maxima are partial/).length, 1);

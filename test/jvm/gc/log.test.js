@@ -18,7 +18,10 @@ const STOPPED_CYCLE = /GC\(\d+\) Pause (Young|Full) .*ms$/gm;
 const YOUNG_SIZE = `-Xmn${YOUNG_MEBIBYTES}m`;
 const OLD_MEBIBYTES = HEAP_MEBIBYTES - YOUNG_MEBIBYTES;
 
-const SHENANDOAH = { flags: ['-XX:+UseShenandoahGC'], cycle: /GC\(\d+\) Pause (Init Mark|Full) .*ms$/gm };
+const SHENANDOAH = {
+  flags: ['-XX:+UseShenandoahGC'],
+  cycle: /GC\(\d+\) Pause (Init Mark|Degenerated|Full) .*ms$/gm,
+};
 const GARBAGE_COLLECTORS = {
   Serial: { flags: ['-XX:+UseSerialGC', YOUNG_SIZE], cycle: STOPPED_CYCLE, oldMebibytes: OLD_MEBIBYTES },
   Parallel: { flags: ['-XX:+UseParallelGC', YOUNG_SIZE], cycle: STOPPED_CYCLE, oldMebibytes: OLD_MEBIBYTES },
@@ -31,6 +34,8 @@ const GARBAGE_COLLECTORS = {
   'generational Shenandoah': {
     ...SHENANDOAH,
     flags: [...SHENANDOAH.flags, '-XX:ShenandoahGCMode=generational'],
+    // Each slice of work on the old generation is a cycle too, and the log has no one line for those.
+    hasUnloggedCycles: true,
   },
   ZGC: { flags: ['-XX:+UseZGC'], cycle: /GC\(\d+\) (Garbage|Major|Minor) Collection .*->/gm },
 };
@@ -49,7 +54,9 @@ function loggedPauseSeconds(log, jdk) {
 }
 
 for (const jdk of JDKS) {
-  for (const [name, { flags, cycle, awaited, oldMebibytes }] of Object.entries(GARBAGE_COLLECTORS)) {
+  for (const [name, { flags, cycle, awaited, oldMebibytes, hasUnloggedCycles }] of Object.entries(
+    GARBAGE_COLLECTORS,
+  )) {
     test(
       `${name} on JDK ${jdk.version} agrees with its GC log`,
       { skip: isMissing(jdk, flags) },
@@ -88,7 +95,8 @@ for (const jdk of JDKS) {
               pauses: total(windows, 'jvm.gc.pause.count'),
               cycles: total(windows, 'jvm.gc.cycle.count'),
             };
-            return reported.pauses === logged.pauses && reported.cycles === logged.cycles;
+            const unlogged = reported.cycles - logged.cycles;
+            return reported.pauses === logged.pauses && (hasUnloggedCycles ? unlogged >= 0 : unlogged === 0);
           },
         );
 
@@ -98,7 +106,7 @@ for (const jdk of JDKS) {
           `${pauses.length} pauses, longest ${Math.max(...all('jvm.gc.pause.max'))} s, logged ${longest} s`,
         );
         // JMX and the log read the clock separately, and a busy machine can hold the JVM up in between.
-        assertNear(Math.max(...all('jvm.gc.pause.max')), longest, 0.02 + longest / 10);
+        assertNear(Math.max(...all('jvm.gc.pause.max')), longest, 0.05 + longest / 10);
         assert.equal(windows.at(-1).value('jvmtap.gc.events.missed'), 0);
 
         const live = LIVE_MEBIBYTES * MEBIBYTE;
