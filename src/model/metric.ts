@@ -3,6 +3,8 @@ export type Attributes = Readonly<Record<string, AttributeValue>>;
 
 export type MetricType = 'gauge' | 'counter' | 'updowncounter' | 'histogram';
 
+export type PrometheusType = 'counter' | 'gauge' | 'untyped';
+
 export const ROLLUPS = ['min', 'avg', 'max'] as const;
 export type Rollup = (typeof ROLLUPS)[number];
 
@@ -14,6 +16,8 @@ export interface MetricDescriptor {
   readonly valueType: 'int' | 'double';
   /** Upper bounds of a histogram's buckets. */
   readonly bounds?: readonly number[];
+  /** Set when the name and labels are Prometheus's already: /metrics serves them as they are, with this type. */
+  readonly prometheusType?: PrometheusType;
 }
 
 /** Cumulative, like a counter. `counts` has one more element than the descriptor's bounds. */

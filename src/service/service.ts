@@ -2,9 +2,10 @@ import path from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { setJvmOptions } from '../bridge/jvm.js';
 import { type ConfigSource, loadConfig, type LoadOptions } from '../config/load.js';
-import type { Settings } from '../config/settings.js';
+import type { HttpSettings, Settings } from '../config/settings.js';
 import { openOutputs } from '../delivery/outputs.js';
 import { Discovery } from '../discovery/index.js';
+import type { Listener } from '../http/listener.js';
 import type { Batch } from '../model/metric.js';
 import type { Outputs, OutputStatus } from '../outputs/output.js';
 import { type CancelTimer, type Clock, systemClock } from '../support/clock.js';
@@ -31,9 +32,9 @@ export class Service implements ServiceView {
   readonly #clock: Clock;
   readonly #fleet: Fleet;
   readonly #discovery: Discovery;
-  readonly #observers: Observer[];
   readonly #reloader: Reloader;
   readonly #startedMillis: number;
+  #listener: Listener | undefined;
   #reportedMillis: number;
   #cancelReport: CancelTimer = () => {};
   #stopped: Promise<void> | undefined;
@@ -45,10 +46,9 @@ export class Service implements ServiceView {
     files: ReadonlySet<string>,
     private readonly delivery: Outputs,
   ) {
-    const { logger, clock = systemClock, observer } = options;
+    const { logger, clock = systemClock } = options;
     this.#clock = clock;
     this.#startedMillis = this.#reportedMillis = clock.now();
-    this.#observers = observer ? [observer] : [];
     this.#fleet = new Fleet({
       clock,
       logger,
@@ -64,7 +64,7 @@ export class Service implements ServiceView {
     });
   }
 
-  /** @throws UsageError when the config is wrong. Nothing that goes wrong later ends the service. */
+  /** @throws UsageError when the config is wrong or its port is taken. Nothing that goes wrong later ends the service. */
   static async start(source: ConfigSource, options: ServiceOptions): Promise<Service> {
     const { logger, clock = systemClock } = options;
     const { settings, files, warnings } = await loadConfig(source, options);
@@ -72,6 +72,12 @@ export class Service implements ServiceView {
     setJvmOptions(settings.java.options);
     const outputs = await openOutputs(settings.outputs, { stateDir: settings.stateDir, logger, clock });
     const service = new Service(source, options, settings, files, outputs);
+    try {
+      await service.#listen(settings.http);
+    } catch (error) {
+      await Promise.all([service.#reloader.stop(), outputs.close(0)]);
+      throw error;
+    }
     service.#collect();
     const endpoints = outputs.status().map(({ endpoint }) => endpoint);
     const destination = endpoints.length > 0 ? `, pushing to ${endpoints.join(' and ')}` : '';
@@ -80,6 +86,11 @@ export class Service implements ServiceView {
       `jvmtap ${VERSION} started with ${plural(settings.targets.length, 'listed target')}${destination}`,
     );
     return service;
+  }
+
+  /** The status page's address, with the port that was bound. Undefined without a listener. */
+  get url(): string | undefined {
+    return this.#listener?.url;
   }
 
   /** Resolves to whether the new config is in force. */
@@ -131,9 +142,26 @@ export class Service implements ServiceView {
       if (isDeepStrictEqual(value, next[key as keyof Settings])) continue;
       this.options.logger.warn({}, `the change to "${key}" takes effect at the next restart`);
     }
+    // First, so that a port in use fails the reload before anything has changed.
+    await this.#listen(next.http);
     await this.delivery.update(next.outputs);
     this.settings = { ...next, java, stateDir };
     this.#collect();
+  }
+
+  async #listen(http: HttpSettings | undefined): Promise<void> {
+    if (!http) {
+      await this.#listener?.close();
+      this.#listener = undefined;
+      return;
+    }
+    const { Listener } = await import('../http/listener.js');
+    const { logger } = this.options;
+    const listener =
+      this.#listener ??
+      new Listener({ service: this, clock: this.#clock, logger, isReady: () => !this.#stopped });
+    await listener.listen(http);
+    this.#listener = listener;
   }
 
   #scheduleReport(): void {
@@ -159,9 +187,9 @@ export class Service implements ServiceView {
   }
 
   #tell(tell: (observer: Observer) => void): void {
-    for (const observer of this.#observers) {
+    for (const observer of [this.options.observer, this.#listener?.site]) {
       try {
-        tell(observer);
+        if (observer) tell(observer);
       } catch (error) {
         this.options.logger.error({}, `a listener for metrics failed: ${messageOf(error)}`);
       }
@@ -174,6 +202,7 @@ export class Service implements ServiceView {
     await Promise.all([this.#discovery.stop(), this.#fleet.stop()]);
     await this.#report();
     await this.delivery.close(LAST_DELIVERY_MILLIS);
+    await this.#listen(undefined);
     this.options.logger.info({}, 'stopped');
   }
 }

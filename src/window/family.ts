@@ -38,8 +38,16 @@ export class Family {
   readonly cells = new Map<string, Cell>();
   descriptor: MetricDescriptor;
 
-  constructor({ name, description, unit, type, valueType, bounds }: SeriesDescriptor) {
-    this.descriptor = { name, description, unit, type, valueType, ...(bounds && { bounds }) };
+  constructor({ name, description, unit, type, valueType, bounds, prometheusType }: SeriesDescriptor) {
+    this.descriptor = {
+      name,
+      description,
+      unit,
+      type,
+      valueType,
+      ...(bounds && { bounds }),
+      ...(prometheusType && { prometheusType }),
+    };
   }
 
   /** One double makes the whole metric double, for good: a value is never truncated. */
