@@ -1,4 +1,5 @@
 # Apache ActiveMQ Classic. Advisory topics and temporary destinations are left out, as they come and go with clients.
+# Tested with ActiveMQ 6.2.
 rules:
   - bean: org.apache.activemq:type=Broker,brokerName=*
     prefix: activemq.
@@ -74,7 +75,7 @@ rules:
       QueueSize:
         metric: message.queue.size
         unit: '{message}'
-        desc: Messages not yet acknowledged.
+        desc: A queue's messages not yet acknowledged. A topic's backlog is in activemq.subscription.pending.
       InFlightCount:
         metric: message.in_flight
         unit: '{message}'

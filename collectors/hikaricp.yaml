@@ -1,5 +1,6 @@
 # HikariCP connection pools. A pool has beans only with registerMbeans=true.
 # They are named "type=Pool (NAME)", or "type=Pool,name=NAME" with -Dhikaricp.jmx.register2.0=true.
+# Tested with HikariCP 7.1.
 rules:
   - bean: com.zaxxer.hikari:type=Pool (*)
     prefix: db.client.connection.

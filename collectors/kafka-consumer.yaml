@@ -1,5 +1,6 @@
 # Applications that use Kafka's Java consumer. Averages and maxima cover the client's own window, about a minute,
 # and have no point when nothing happened in it. Lag is as of the last poll: watch kafka.consumer.poll.age with it.
+# Tested with the 4.3 client and the classic group protocol.
 rules:
   # Summed over the assigned partitions of each topic.
   - bean: kafka.consumer:type=consumer-fetch-manager-metrics,client-id=*,topic=*,partition=*

@@ -1,5 +1,6 @@
 # Applications that use Kafka's Java producer. Averages and maxima cover the client's own window, about a minute,
 # and have no point when nothing was sent in it.
+# Tested with the 4.3 client.
 rules:
   - bean: kafka.producer:type=producer-metrics,client-id=*
     prefix: kafka.producer.

@@ -1,5 +1,6 @@
 # Apache Tomcat. Its beans are in the domain Catalina when it runs standalone, and Tomcat when embedded.
 # Spring Boot registers them only with server.tomcat.mbeanregistry.enabled=true.
+# Tested with Tomcat 11.0.
 rules:
   # Connectors
   - beans: ['Catalina:type=GlobalRequestProcessor,name=*', 'Tomcat:type=GlobalRequestProcessor,name=*']
@@ -146,7 +147,7 @@ rules:
     type: updowncounter
     unit: '{connection}'
     dropNegativeValues: true
-    metricAttribute:
+    metricAttribute: &pool
       db.client.connection.pool.name: param(name)
       tomcat.host: param(host)
       tomcat.context: param(context)
@@ -167,8 +168,19 @@ rules:
         metric: max
         desc: The most connections that the pool may have.
       maxActive: *limit
-      waitCount:
+      waitCount: &waiting
         metric: pending_requests
         unit: '{request}'
         rollup: [max]
         desc: Threads waiting for a connection.
+
+  # DBCP counts its waiting threads on a bean of their own, which appears with the first connection.
+  - beans:
+      - Catalina:type=DataSource,connectionpool=connections,*
+      - Tomcat:type=DataSource,connectionpool=connections,*
+    excludeBeans: ['*:connection=*,*']
+    prefix: db.client.connection.
+    type: updowncounter
+    metricAttribute: *pool
+    mapping:
+      NumWaiters: *waiting
