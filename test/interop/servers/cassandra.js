@@ -8,7 +8,9 @@ const OPENED = {
   'java.base': [
     ...['java.io', 'java.lang', 'java.lang.module', 'java.lang.reflect', 'java.math', 'java.net', 'java.nio'],
     ...['java.util', 'java.util.concurrent', 'java.util.concurrent.atomic', 'sun.nio.ch'],
-    ...['loader', 'math', 'misc', 'module', 'ref', 'reflect', 'util.jar'].map((name) => `jdk.internal.${name}`),
+    ...['loader', 'math', 'misc', 'module', 'ref', 'reflect', 'util.jar'].map(
+      (name) => `jdk.internal.${name}`,
+    ),
   ],
   'java.management': ['com.sun.jmx.remote.security'],
   'java.rmi': ['sun.rmi.registry', 'sun.rmi.server'],
@@ -39,7 +41,10 @@ export async function startCassandra() {
     commitlog_sync_period: '10s',
     commitlog_segment_size: '4MiB',
     ...Object.fromEntries(
-      ['request', 'read_request', 'write_request', 'range_request'].map((kind) => [`${kind}_timeout`, '120s']),
+      ['request', 'read_request', 'write_request', 'range_request'].map((kind) => [
+        `${kind}_timeout`,
+        '120s',
+      ]),
     ),
   };
   return launch('CassandraDriver', {

@@ -1,3 +1,4 @@
+import { scratchFolder } from '../../support/files.js';
 import { freePort } from '../../support/ports.js';
 import { launch } from './launch.js';
 
@@ -30,6 +31,7 @@ export async function startHdfs() {
     'dfs.journalnode.http-address': web.JournalNode,
     'dfs.journalnode.edits.dir': '${driver.folder}/journal',
     'dfs.journalnode.enable.sync': false,
+    'dfs.namenode.name.dir': `file://${scratchFolder()}`,
     'dfs.namenode.edits.dir': `qjournal://${journal}/shop`,
     'dfs.namenode.http-address': web.NameNode,
     'dfs.namenode.redundancy.considerLoad': false,
@@ -39,10 +41,9 @@ export async function startHdfs() {
     'dfs.datanode.http.address': web.DataNode,
     'dfs.client.block.write.locateFollowingBlock.retries': 10,
     ...Object.fromEntries(
-      ['get-journal-state', 'new-epoch', 'start-segment', 'write-txns', 'select-input-streams'].map((call) => [
-        `dfs.qjournal.${call}.timeout.ms`,
-        300_000,
-      ]),
+      ['get-journal-state', 'new-epoch', 'start-segment', 'write-txns', 'select-input-streams'].map(
+        (call) => [`dfs.qjournal.${call}.timeout.ms`, 300_000],
+      ),
     ),
   });
   const start = async (role) => {
@@ -51,6 +52,10 @@ export async function startHdfs() {
       settings: { role },
       files: {
         'hdfs-site.xml': site,
+        // The web UI's files ship apart from the jars, and /jmx needs only their folders.
+        ...Object.fromEntries(
+          ['static', 'journal', 'hdfs', 'datanode'].map((app) => [`webapps/${app}/index.html`, '']),
+        ),
         // Hadoop's beans repeat their values for one period.
         'hadoop-metrics2.properties': '*.period=1',
       },
@@ -58,9 +63,7 @@ export async function startHdfs() {
     });
     return Object.assign(daemon, { page: `http://${web[role]}/jmx` });
   };
-  return {
-    journalNode: await start('JournalNode'),
-    nameNode: await start('NameNode'),
-    dataNode: await start('DataNode'),
-  };
+  const journalNode = await start('JournalNode');
+  await (await start('format')).stop();
+  return { journalNode, nameNode: await start('NameNode'), dataNode: await start('DataNode') };
 }

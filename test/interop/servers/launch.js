@@ -42,7 +42,10 @@ function driverClasses(driver, helpers, jars) {
  * The driver gets `settings` and a scratch folder that holds `files` and is on its classpath.
  * `flags` may be a function of the jars and that folder. Gives what `startJvm` gives.
  */
-export async function launch(driver, { artifacts, helpers = [], settings = {}, files = {}, flags = [], jdk }) {
+export async function launch(
+  driver,
+  { artifacts, helpers = [], settings = {}, files = {}, flags = [], jdk },
+) {
   const jars = await mavenClasspath(artifacts);
   const folder = scratchFolder(files);
   const port = await freePort();

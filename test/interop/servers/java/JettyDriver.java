@@ -1,8 +1,5 @@
 package servers;
 
-import jakarta.servlet.http.HttpServlet;
-import jakarta.servlet.http.HttpServletRequest;
-import jakarta.servlet.http.HttpServletResponse;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.util.Map;
@@ -39,29 +36,7 @@ public final class JettyDriver {
   private static ServletContextHandler shop(String path) {
     ServletContextHandler context = new ServletContextHandler(ServletContextHandler.SESSIONS);
     context.setContextPath(path);
-    context.addServlet(Shop.class, "/*");
+    context.addServlet(JettyShop.class, "/*");
     return context;
-  }
-
-  public static final class Shop extends HttpServlet {
-    private static final long serialVersionUID = 1;
-
-    public Shop() {}
-
-    @Override
-    protected void service(HttpServletRequest request, HttpServletResponse response) throws IOException {
-      try {
-        switch (request.getPathInfo()) {
-          case "/echo" -> response.getOutputStream().write(request.getInputStream().readAllBytes());
-          case "/status" -> response.setStatus(Integer.parseInt(request.getQueryString()));
-          case "/slow" -> Thread.sleep(Long.parseLong(request.getQueryString()));
-          case "/login" -> request.getSession();
-          case "/logout" -> request.getSession().invalidate();
-          default -> response.setStatus(404);
-        }
-      } catch (InterruptedException e) {
-        throw new IOException(e);
-      }
-    }
   }
 }

@@ -40,6 +40,11 @@ final class JmsWork {
       send(session, producer, 7);
     }
 
+    // 2 prices that nobody has subscribed to.
+    try (MessageProducer producer = session.createProducer(session.createTopic("rumours"))) {
+      send(session, producer, 2);
+    }
+
     session.createTemporaryQueue();
   }
 

@@ -98,6 +98,7 @@ public final class KafkaClientsDriver {
         "auto.offset.reset", "earliest",
         "enable.auto.commit", false,
         "max.poll.records", 1,
+        "max.partition.fetch.bytes", 1,
         "max.poll.interval.ms", 3_600_000,
         "heartbeat.interval.ms", 500,
         "default.api.timeout.ms", 300_000));

@@ -9,7 +9,6 @@ import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.Semaphore;
 import javax.naming.InitialContext;
 import javax.naming.NamingException;
 import javax.sql.DataSource;
@@ -23,15 +22,14 @@ import org.apache.tomcat.util.descriptor.web.ContextResource;
 
 /** Tomcat with one application, /shop, behind a connector with its own threads and one with an executor. */
 public final class TomcatDriver {
-  private static final Semaphore HELD = new Semaphore(0);
+  private static final String DBCP = "org.apache.commons.dbcp2.BasicDataSourceFactory";
+  private static final String TOMCAT_JDBC = "org.apache.tomcat.jdbc.pool.DataSourceFactory";
   private static final List<Connection> BORROWED = new CopyOnWriteArrayList<>();
 
   private TomcatDriver() {}
 
   public static void main(String[] arguments) throws IOException {
-    Driver.serve(Map.of(
-        "start", none -> start(),
-        "awaitHeld", count -> HELD.acquire(Integer.parseInt(count))));
+    Driver.serve(Map.of("start", none -> start()));
   }
 
   private static void start() throws LifecycleException {
@@ -60,10 +58,11 @@ public final class TomcatDriver {
     StandardManager sessions = new StandardManager();
     sessions.setMaxActiveSessions(5);
     shop.setManager(sessions);
-    shop.getNamingResources().addResource(pool("jdbc/dbcp", Map.of(
-        "factory", "org.apache.commons.dbcp2.BasicDataSourceFactory", "maxTotal", "7")));
-    shop.getNamingResources().addResource(pool("jdbc/tomcat", Map.of(
-        "factory", "org.apache.tomcat.jdbc.pool.DataSourceFactory", "maxActive", "9", "initialSize", "4")));
+    shop.getNamingResources().addResource(pool("jdbc/dbcp", DBCP, Map.of("maxTotal", "2")));
+    shop.getNamingResources()
+        .addResource(pool("jdbc/tomcat", TOMCAT_JDBC, Map.of("maxActive", "9", "initialSize", "4")));
+    tomcat.getServer().getGlobalNamingResources()
+        .addResource(pool("jdbc/global", DBCP, Map.of("maxTotal", "11")));
     Tomcat.addServlet(shop, "shop", new Shop()).addMapping("/*");
     tomcat.start();
   }
@@ -76,10 +75,11 @@ public final class TomcatDriver {
     return connector;
   }
 
-  private static ContextResource pool(String name, Map<String, String> properties) {
+  private static ContextResource pool(String name, String factory, Map<String, String> properties) {
     ContextResource resource = new ContextResource();
     resource.setName(name);
     resource.setType(DataSource.class.getName());
+    resource.setProperty("factory", factory);
     resource.setProperty("driverClassName", "org.h2.Driver");
     resource.setProperty("url", "jdbc:h2:mem:shop");
     resource.setProperty("minIdle", "1");
@@ -103,10 +103,6 @@ public final class TomcatDriver {
           case "/borrow" -> {
             Object pool = new InitialContext().lookup("java:comp/env/" + request.getQueryString());
             BORROWED.add(((DataSource) pool).getConnection());
-          }
-          case "/hold" -> {
-            HELD.release();
-            Thread.sleep(Long.MAX_VALUE);
           }
           default -> response.setStatus(404);
         }

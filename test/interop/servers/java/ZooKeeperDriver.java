@@ -22,7 +22,8 @@ public final class ZooKeeperDriver {
 
   private static void start() throws IOException {
     String file = Driver.file("zoo.cfg");
-    Files.writeString(Path.of(file), "\ndataDir=" + Driver.file("data"), StandardOpenOption.APPEND);
+    String folders = "\ndataDir=" + Driver.file("data") + "\ndataLogDir=" + Driver.file("log");
+    Files.writeString(Path.of(file), folders, StandardOpenOption.APPEND);
     new Thread(() -> QuorumPeerMain.main(new String[] {file})).start();
   }
 
