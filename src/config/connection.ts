@@ -1,7 +1,6 @@
 // From a target's keys to the settings of its connection.
 import { messageOf } from '../support/errors.js';
 import { registerSecret } from '../support/secrets.js';
-import { loadTls } from '../tls/config.js';
 import { isFile, shortPath } from './files.js';
 import type { Layers } from './layers.js';
 import type { Place } from './place.js';
@@ -82,7 +81,8 @@ export async function resolveConnection(url: TargetUrl, layers: Layers): Promise
     maxReplyBytes: layers.get('maxReplySize') ?? 64 * 2 ** 20,
     username,
     password,
-    tls: tls && (await loadTls(tls, layers.placeOf('tls'))),
+    // On demand, since it brings the schema library, which a command that is given a URL does without.
+    tls: tls && (await (await import('../tls/config.js')).loadTls(tls, layers.placeOf('tls'))),
     connector,
     jars: mayUseJdk ? jarsOf(layers) : [],
     connectorProperties: mayUseJdk ? propertiesOf(layers) : {},

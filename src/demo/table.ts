@@ -2,8 +2,8 @@
 import { styleText } from 'node:util';
 import type { ReceivedPoint } from '../outputs/otlp/points.js';
 import { plural, printable } from '../support/text.js';
+import { humanValue } from '../support/units.js';
 import type { Push } from './receiver.js';
-import { humanValue } from './units.js';
 
 interface Row {
   readonly label: string;

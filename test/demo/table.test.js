@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Table } from '../../dist/demo/table.js';
-import { humanValue } from '../../dist/demo/units.js';
+import { humanValue } from '../../dist/support/units.js';
 
 const resource = {};
 function pushOf(up, ...points) {
