@@ -6,7 +6,8 @@ import tseslint from 'typescript-eslint';
 export default defineConfig(
   { ignores: ['dist', '.cache'] },
   js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  { ignores: ['src/http/page/**'], languageOptions: { globals: globals.node } },
+  { files: ['src/http/page/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -7,7 +7,9 @@ import type { Clock } from '../support/clock.js';
 import { messageOf } from '../support/errors.js';
 import type { Logger } from '../support/log.js';
 import { refusal } from './access.js';
+import { History } from './history.js';
 import { LatestRuns } from './latest-runs.js';
+import { pageRoute } from './page-routes.js';
 import { json, plainText, type Reply, send } from './reply.js';
 import { Scrapes } from './scrape.js';
 import { apiTarget } from './targets.js';
@@ -23,6 +25,7 @@ export interface SiteContext {
 /** The routes, and what they need to remember of the windows that have closed. */
 export class Site implements Observer {
   readonly #latest = new LatestRuns();
+  readonly #history = new History();
   readonly #scrapes: Scrapes;
 
   constructor(private readonly context: SiteContext) {
@@ -31,10 +34,12 @@ export class Site implements Observer {
 
   windowClosed(batch: Batch): void {
     this.#latest.windowClosed(batch);
+    this.#history.windowClosed(batch);
   }
 
   targetRemoved(name: string): void {
     this.#latest.targetRemoved(name);
+    this.#history.targetRemoved(name);
   }
 
   /** Never rejects. */
@@ -68,18 +73,18 @@ export class Site implements Observer {
     return undefined;
   }
 
-  #route(path: string, query: URLSearchParams): Reply | Promise<Reply> {
-    const { service } = this.context;
-    void query;
-    switch (path) {
-      case '/metrics': {
-        const body = this.#scrapes.page([service.ownBatch(), ...this.#latest.all()]);
-        return { status: 200, type: CONTENT_TYPE, body };
-      }
-      case '/api/targets':
-        return json(service.targets().map(apiTarget));
-      default:
-        return plainText(404, 'not found; there are /, /metrics, /api/targets, /healthz and /readyz');
+  async #route(path: string, query: URLSearchParams): Promise<Reply> {
+    const { service, clock } = this.context;
+    if (path === '/api/targets') return json(service.targets().map(apiTarget));
+    if (path === '/metrics') {
+      const body = this.#scrapes.page([service.ownBatch(), ...this.#latest.all()]);
+      return { status: 200, type: CONTENT_TYPE, body };
     }
+    const problems = (): string[] => [...service.problems(), ...this.#scrapes.problems];
+    const sources = { service, clock, latest: this.#latest, history: this.#history, problems };
+    return (
+      (await pageRoute(path, query, sources)) ??
+      plainText(404, 'not found; there are /, /metrics, /api/targets, /healthz and /readyz')
+    );
   }
 }
