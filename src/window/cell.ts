@@ -30,6 +30,8 @@ export class Cell implements Series {
   histogram: Histogram | undefined;
   counterSum: CounterSum | undefined;
   #valueOrigin: string;
+  /** The other origins in this pass's sum: overlapping rules may give one of them twice. */
+  #addends: Set<string> | undefined;
   #previous: { value: number; monotonicMillis: number; millis: number } | undefined;
 
   constructor(
@@ -74,16 +76,19 @@ export class Cell implements Series {
     const isFirstInPass = this.polledIn !== host.pass;
     if (isFirstInPass) {
       this.polledIn = host.pass;
+      this.#addends?.clear();
       this.activeIn = host.window;
       if (descriptor.type === 'counter' || descriptor.rollup?.length) host.touch(this);
     }
     if (descriptor.type === 'counter' && (this.counterSum || origin !== this.#valueOrigin)) {
       this.value = this.#sumCounters(value, origin);
-    } else if (isFirstInPass || origin === this.#valueOrigin) {
+    } else if (isFirstInPass || (origin === this.#valueOrigin && !this.#addends?.size)) {
       this.value = value;
       this.#valueOrigin = origin;
     } else if (descriptor.type === 'updowncounter') {
-      this.value += value;
+      const addends = (this.#addends ??= new Set());
+      if (origin !== this.#valueOrigin && !addends.has(origin)) this.value += value;
+      addends.add(origin);
     } else if (origin < this.#valueOrigin) {
       host.clash(this, [origin, this.#valueOrigin]);
       this.value = value;

@@ -157,6 +157,7 @@ describe("OpenTelemetry's format", () => {
     Depth: [{ metric: total, type: updowncounter }, { metric: depth }]
 - bean: shop:name=*,*
   mapping:
+    Depth: { metric: total, type: updowncounter }
     Handled: { type: counter }`,
     );
     assert.deepEqual((await tap.run()).points, { Handled: 103, total: 12, depth: 7 });
