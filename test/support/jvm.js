@@ -7,6 +7,8 @@ import { JDKS } from './jdks.js';
 import { freePort } from './ports.js';
 import { startProcess } from './process.js';
 
+export const BRIDGE_JAR = path.join(ROOT, 'dist/bridge/bridge.jar');
+
 let classes;
 
 /** The compiled classes of test/fixtures/java, cached by their content. */
@@ -20,7 +22,7 @@ export function fixtureClasses() {
   if (!existsSync(classes)) {
     mkdirSync(path.dirname(classes), { recursive: true });
     const partial = mkdtempSync(`${classes}-`);
-    compileJava(sources, partial);
+    compileJava(sources, partial, ['-cp', BRIDGE_JAR]);
     try {
       renameSync(partial, classes);
     } catch {

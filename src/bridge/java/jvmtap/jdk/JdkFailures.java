@@ -10,6 +10,7 @@ import jvmtap.model.Target;
 
 /** What the exceptions of the JDK's connector mean. */
 final class JdkFailures {
+  static final String WANTS_TLS = "the JVM wants TLS";
   private static final int LONGEST_CAUSE_CHAIN = 8;
 
   private JdkFailures() {}
@@ -36,7 +37,7 @@ final class JdkFailures {
     for (Throwable link : chain(thrown)) {
       String message = String.valueOf(link.getMessage());
       if (link instanceof SSLException) return new Failure(Failure.Type.TLS, "TLS failed: " + message);
-      if (message.contains("non-JRMP server")) return new Failure(Failure.Type.TLS, "the JVM wants TLS");
+      if (message.contains("non-JRMP server")) return new Failure(Failure.Type.TLS, WANTS_TLS);
       if (message.contains("Expecting a javax.rmi.ssl")) {
         return new Failure(Failure.Type.TLS, "tls is set, but the JVM offers only plaintext, so nothing was sent");
       }

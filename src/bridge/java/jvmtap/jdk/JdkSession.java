@@ -51,12 +51,14 @@ public final class JdkSession implements Session {
     try {
       connect(tlsFirst);
     } catch (Failure first) {
-      boolean mayBeTheRegistry = first.type == Failure.Type.TLS || tlsFirst && first.type == Failure.Type.CONNECTION;
+      boolean mayBeTheRegistry = tlsFirst
+          ? first.type == Failure.Type.TLS || first.type == Failure.Type.CONNECTION
+          : first.getMessage().equals(JdkFailures.WANTS_TLS);
       if (!mayBeTheRegistry || !target.url().contains("/jndi/")) throw first;
       try {
         connect(!tlsFirst);
       } catch (Failure second) {
-        throw tlsFirst && second.getMessage().endsWith("wants TLS") ? first : second;
+        throw tlsFirst && second.getMessage().equals(JdkFailures.WANTS_TLS) ? first : second;
       }
     }
   }
