@@ -13,7 +13,7 @@ const LOG_LEVELS: readonly LogLevel[] = ['debug', 'info', 'warn', 'error', 'sile
 /** The arguments that `run` and `collect` share. */
 export function withConfigSource(command: Command): Command {
   return command
-    .argument('[url...]', 'JVMs to read without a config: HOST:PORT, service:jmx:…, pid:1234 or an HTTP URL')
+    .argument('[url...]', 'JVMs to read, alone or with -c: HOST:PORT, service:jmx:…, pid:1234 or an HTTP URL')
     .option('-c, --config <file>', 'config file, or a folder of them')
     .addOption(new Option('--log-level <level>').choices(LOG_LEVELS).default('info').env('JVMTAP_LOG_LEVEL'));
 }
@@ -23,11 +23,11 @@ export function configSourceOf(
   { config }: SourceOptions,
   command: Command,
 ): ConfigSource {
-  if ((config === undefined) === (urls.length === 0)) {
+  if (config === undefined && urls.length === 0) {
     const name = `jvmtap ${command.name()}`;
     throw new UsageError(
-      `give either a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`,
+      `give a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`,
     );
   }
-  return config === undefined ? { urls: [...urls] } : { path: config };
+  return config === undefined ? { urls: [...urls] } : { path: config, targets: [...urls] };
 }

@@ -9,8 +9,9 @@ import { packageFile } from '../support/package.js';
 import { didYouMean } from '../support/suggest.js';
 import { parseTreeInTurns, readTree, type DocumentOptions } from './document.js';
 import { isFile, isFolder, listDocuments } from './files.js';
-import { compileCollectorFile } from './formats.js';
+import { compileCollectorFile, compileEmbedded } from './formats.js';
 import type { Place } from './place.js';
+import { treeAt } from './tree.js';
 
 export function isBuiltIn(name: string): boolean {
   return Object.hasOwn(BUILT_IN_COLLECTORS, name);
@@ -63,6 +64,12 @@ export class Catalog {
   inline(rules: readonly Rule[], place: Place): Promise<Collector> {
     const key = JSON.stringify([place.resolvePath('.'), rules]);
     return this.#once(key, () => compileRules('rules', rules, place));
+  }
+
+  /** Another tool's rules, written under `use`. */
+  embedded(use: object, place: Place): Promise<Collector> {
+    const key = JSON.stringify([place.resolvePath('.'), use]);
+    return this.#once(key, () => compileEmbedded(treeAt(use, place), this.options));
   }
 
   #once(key: string, compile: () => Promise<Collector>): Promise<Collector> {

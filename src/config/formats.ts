@@ -1,43 +1,48 @@
-// The shapes of file that jvmtap reads. Another tool's dialect is one more row, above jvmtap's own.
+// Tells jvmtap's own configs and rule files from each other, and from the dialects.
 import type { Collector } from '../collect/collector.js';
+import { contextOf } from '../dialects/context.js';
+import { DIALECTS, type DialectRow } from '../dialects/index.js';
 import { compileRules, ruleFileSchema } from '../rules/index.js';
+import { didYouMean } from '../support/suggest.js';
 import { documentOfTree, type DocumentOptions } from './document.js';
-import { errorAt, withoutKeys, type Tree } from './tree.js';
+import { errorAt, hasKey, withoutKeys, type Tree } from './tree.js';
 import { validate } from './validate.js';
-
-/** A file serves as a collector, as a config, or as both. Trees come with `${…}` not yet substituted. */
-interface Format {
-  matches(tree: Tree): boolean;
-  toCollector?(name: string, tree: Tree, options: DocumentOptions): Promise<Collector>;
-  /** Gives the same in jvmtap's own keys, for the schema to check. */
-  toConfig?(tree: Tree, options: DocumentOptions): Tree | Promise<Tree>;
-}
-
-const hasKey = (tree: Tree, key: string): boolean => tree.kind === 'map' && tree.entries.has(key);
-
-function compileRuleFile(name: string, tree: Tree, { files }: DocumentOptions): Promise<Collector> {
-  // Nothing is substituted, so a rule file means the same everywhere.
-  const { value, place } = documentOfTree(withoutKeys(tree, ['$schema']), { files });
-  return compileRules(name, validate(ruleFileSchema, value ?? {}, place).rules, place.at('rules'));
-}
 
 const OWN_CONFIG_KEYS = ['targets', 'discovery', 'defaults', 'outputs'];
 
-const FORMATS: readonly Format[] = [
-  { matches: (tree) => OWN_CONFIG_KEYS.some((key) => hasKey(tree, key)), toConfig: (tree) => tree },
-  { matches: (tree) => hasKey(tree, 'rules'), toCollector: compileRuleFile },
-];
-
-/** A file of no known shape is taken for jvmtap's own, whose schema then says what is wrong. */
-export function compileCollectorFile(name: string, tree: Tree, options: DocumentOptions): Promise<Collector> {
-  const format = FORMATS.find((candidate) => candidate.matches(tree));
-  if (!format) return compileRuleFile(name, tree, options);
-  if (!format.toCollector) throw errorAt(tree, 'this is a config, not a rule file; pass it with -c');
-  return format.toCollector(name, tree, options);
+/** Undefined for a file of no known shape. It is taken for jvmtap's own, whose schema then says what is wrong. */
+export function formatOf(tree: Tree): DialectRow | 'config' | 'rules' | undefined {
+  if (hasKey(tree, ...OWN_CONFIG_KEYS)) return 'config';
+  return DIALECTS.find((row) => row.matches(tree)) ?? (hasKey(tree, 'rules') ? 'rules' : undefined);
 }
 
-/** Undefined for a file that is only a collector. */
-export async function translateConfig(tree: Tree, options: DocumentOptions): Promise<Tree | undefined> {
-  const format = FORMATS.find((candidate) => candidate.matches(tree));
-  return format ? format.toConfig?.(tree, options) : tree;
+export function compileCollectorFile(name: string, tree: Tree, options: DocumentOptions): Promise<Collector> {
+  const format = formatOf(tree);
+  if (format === 'config') throw errorAt(tree, 'this is a config, not a rule file; pass it with -c');
+  if (typeof format === 'object') return compileDialect(format, name, tree, options);
+  // Nothing is substituted, so a rule file means the same everywhere.
+  const { value, place } = documentOfTree(withoutKeys(tree, ['$schema']), { files: options.files });
+  return compileRules(name, validate(ruleFileSchema, value ?? {}, place).rules, place.at('rules'));
+}
+
+/** `tree` is what stands under `use`: a map from one tool to the contents of its file. */
+export function compileEmbedded(tree: Tree, options: DocumentOptions): Promise<Collector> {
+  const [first, second] = tree.kind === 'map' ? tree.entries : [];
+  const row = DIALECTS.find(({ tool }) => tool === first?.[0]);
+  if (first && row && !second) return compileDialect(row, row.tool, first[1], options);
+  const tools = DIALECTS.map(({ tool }) => tool);
+  const fix = (!row && didYouMean(first?.[0] ?? '', tools)) || `; the tools are ${tools.join(', ')}`;
+  throw errorAt(tree, `a map under "use" has one key, the tool whose rules it holds${fix}`);
+}
+
+async function compileDialect(
+  row: DialectRow,
+  name: string,
+  tree: Tree,
+  options: DocumentOptions,
+): Promise<Collector> {
+  const dialect = await row.load();
+  if (!dialect.toCollector)
+    throw errorAt(tree, `this is a ${row.tool} config, not a rule file; pass it with -c`);
+  return dialect.toCollector(name, tree, contextOf(options));
 }

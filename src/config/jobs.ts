@@ -41,7 +41,9 @@ export async function resolveJobs(
     const options = { rollup: entry.rollup ?? layers.get('rollup'), threadStates: entry.threadStates };
     const collector = await (entry.rules
       ? catalog.inline(entry.rules, place.at('rules'))
-      : catalog.named(entry.use ?? '', options, place));
+      : typeof entry.use === 'object'
+        ? catalog.embedded(entry.use, place.at('use'))
+        : catalog.named(entry.use ?? '', options, place));
     const choice = { ...listed, collector, clocks: clocksOf(entry, layers) };
     if (choices.every((earlier) => fitsBeside(earlier, choice, warnings))) choices.push(choice);
   }
@@ -85,12 +87,13 @@ function checkEntry({ entry: { use, rules, rollup, threadStates }, place }: List
   if ((use === undefined) === (rules === undefined)) {
     throw place.error('a collector needs either "use" or "rules"; write, say, { use: gc, schedule: 5m }');
   }
+  const name = typeof use === 'string' ? use : 'rules';
   if (threadStates !== undefined && use !== 'jvm') {
     throw place
       .at('threadStates')
-      .error(`only the jvm collector has "threadStates", and this is "${use ?? 'rules'}"; write "use: jvm"`);
+      .error(`only the jvm collector has "threadStates", and this is "${name}"; write "use: jvm"`);
   }
-  if (rollup && use !== 'auto' && !isBuiltIn(use ?? '')) {
+  if (rollup && use !== 'auto' && !isBuiltIn(name)) {
     throw place
       .at('rollup')
       .error('"rollup" here is for built-in collectors; set it in the rules themselves');

@@ -54,7 +54,12 @@ const clockKeys = {
 const rules = z.array(ruleSchema).meta({ id: 'rules' });
 
 const collectorEntry = z.strictObject({
-  use: name.optional().describe('A built-in or shipped collector, auto, or the path of a rule file.'),
+  use: z
+    .union([name, z.record(z.string(), z.unknown())])
+    .optional()
+    .describe(
+      "A built-in or shipped collector, auto, the path of a rule file, or { TOOL: another tool's rules }.",
+    ),
   rules: rules.optional().describe('Inline rules, in place of use.'),
   ...clockKeys,
   threadStates: flag.optional().describe('For jvm: also splits jvm.thread.count by state. Default false.'),

@@ -1,16 +1,20 @@
 // Wherever a config comes from, it becomes one Tree.
 import path from 'node:path';
+import { contextOf } from '../dialects/context.js';
+import type { ConfigContext } from '../dialects/dialect.js';
+import { literal, treeOfDraft, type DraftMap } from '../dialects/draft.js';
+import type { DialectRow } from '../dialects/index.js';
 import { UsageError } from '../support/errors.js';
 import { readTree, type DocumentOptions } from './document.js';
 import { configFromVariables } from './environment.js';
 import { cannotRead, isFolder, listDocuments, shortPath } from './files.js';
-import { translateConfig } from './formats.js';
+import { formatOf } from './formats.js';
 import type { Config } from './schema.js';
-import { errorAt, isBlank, mergeTrees, treeOf, type Tree } from './tree.js';
+import { errorAt, isBlank, mergeTrees, treeOf, type Spot, type Tree } from './tree.js';
 
 export type ConfigSource =
-  /** A file, or a folder whose YAML and JSON files merge. */
-  | { readonly path: string }
+  /** A file, or a folder whose YAML and JSON files merge. `targets` are more URLs, from the command line. */
+  | { readonly path: string; readonly targets?: readonly string[] }
   /** Targets from the command line; all else comes from the environment. */
   | { readonly urls: readonly string[] }
   | { readonly object: Config };
@@ -28,31 +32,58 @@ export async function readSource(
   if ('object' in source) return { tree: treeOf(source.object, 'config', process.cwd()), ruleFiles: [] };
   if ('urls' in source) return { tree: treeOfUrls(source.urls, options), ruleFiles: [] };
 
-  const location = path.resolve(source.path);
-  if (isFolder(location)) return readFolder(location, options);
-  const written = await readTree(location, options.files);
-  if (isBlank(written)) throw errorAt(written, 'the file is empty; it needs "targets" and "outputs"');
-  const tree = await translateConfig(written, options);
-  if (!tree)
-    throw errorAt(written, 'this is a rule file, not a config; list it under a target\'s "collectors"');
-  return { tree, ruleFiles: [] };
+  const { targets = [] } = source;
+  const { own, foreign, ruleFiles } = await readConfigFiles(source.path, options, 'run', targets.length > 0);
+  const trees = [...own, ...foreign.map(({ draft, spot }) => treeOfDraft(draft, spot))];
+  if (targets.length > 0) trees.push(treeOfTargets(targets.map((url) => literal(url))));
+  return { tree: trees.reduce((merged, tree) => mergeTrees(merged, tree)), ruleFiles };
 }
 
-async function readFolder(folder: string, options: Required<DocumentOptions>): Promise<SourceTree> {
-  options.files.add(folder);
-  const trees: Tree[] = [];
+export interface ConfigFiles {
+  readonly own: readonly Tree[];
+  /** One for each dialect. */
+  readonly foreign: readonly { readonly tool: string; readonly draft: DraftMap; readonly spot: Spot }[];
+  readonly ruleFiles: readonly string[];
+}
+
+/** Reads a file or a folder, and translates what is in a dialect. Gives at least one config. */
+export async function readConfigFiles(
+  written: string,
+  options: Required<DocumentOptions>,
+  purpose: ConfigContext['purpose'],
+  hasTargets: boolean,
+): Promise<ConfigFiles> {
+  const location = path.resolve(written);
+  const context = { ...contextOf(options), purpose, hasTargets, isFolder: isFolder(location) };
+  if (context.isFolder) options.files.add(location);
+
+  const own: Tree[] = [];
   const ruleFiles: string[] = [];
-  for (const file of documentsIn(folder)) {
-    const tree = await translateConfig(await readTree(file, options.files), options);
-    if (!tree) ruleFiles.push(file);
-    else if (tree.kind === 'map') trees.push(tree);
-    else if (!isBlank(tree))
-      throw errorAt(tree, 'this is no map of config keys; move it out of the config folder');
+  const byDialect = new Map<DialectRow, Map<string, Tree>>();
+  let tree: Tree | undefined;
+  for (const file of context.isFolder ? documentsIn(location) : [location]) {
+    tree = await readTree(file, options.files);
+    const format = formatOf(tree);
+    if (format === 'rules') ruleFiles.push(file);
+    else if (typeof format === 'object') {
+      byDialect.set(format, (byDialect.get(format) ?? new Map<string, Tree>()).set(file, tree));
+    } else if (isBlank(tree)) {
+      if (!context.isFolder) throw errorAt(tree, 'the file is empty; it needs "targets" and "outputs"');
+    } else if (tree.kind === 'map' || !context.isFolder) own.push(tree);
+    else throw errorAt(tree, 'this is no map of config keys; move it out of the config folder');
   }
-  if (trees.length === 0) {
-    throw new UsageError(`${shortPath(folder)}: the folder holds no config; add a .yaml, .yml or .json file`);
+
+  const foreign: ConfigFiles['foreign'][number][] = [];
+  for (const [row, byFile] of byDialect) {
+    const trees = [...byFile.values()];
+    const draft = await (await row.load()).toConfig?.(trees, context);
+    if (draft) foreign.push({ tool: row.tool, draft, spot: trees[0]! });
+    else ruleFiles.push(...byFile.keys());
   }
-  return { tree: trees.reduce((merged, tree) => mergeTrees(merged, tree)), ruleFiles };
+  if (own.length > 0 || foreign.length > 0) return { own, foreign, ruleFiles };
+  throw tree && !context.isFolder
+    ? errorAt(tree, 'this is a rule file, not a config; list it under a target\'s "collectors"')
+    : new UsageError(`${shortPath(location)}: the folder holds no config; add a .yaml, .yml or .json file`);
 }
 
 function documentsIn(folder: string): string[] {
@@ -64,16 +95,19 @@ function documentsIn(folder: string): string[] {
 }
 
 function treeOfUrls(urls: readonly string[], options: Required<DocumentOptions>): Tree {
+  return mergeTrees(treeOfTargets(urls), treeOf(configFromVariables(options), 'environment', process.cwd()));
+}
+
+function treeOfTargets(urls: readonly string[]): Tree {
   const folder = process.cwd();
   const items = urls.map((url, index): Tree => {
     const spot = { label: urls.length === 1 ? 'URL' : `URL ${index + 1}`, folder };
     return { ...spot, kind: 'map', entries: new Map([['url', { ...spot, kind: 'scalar', value: url }]]) };
   });
   const spot = { label: 'environment', folder };
-  const targets: Tree = {
+  return {
     ...spot,
     kind: 'map',
     entries: new Map([['targets', { ...spot, kind: 'list', items }]]),
   };
-  return mergeTrees(targets, treeOf(configFromVariables(options), spot.label, folder));
 }

@@ -97,6 +97,28 @@ function childOf(tree: Tree, key: PropertyKey): Tree {
   return child || { label: tree.label, folder: tree.folder, kind: 'scalar', value: undefined };
 }
 
+/** A value that stands at `place`, with the label of each of its parts. */
+export function treeAt(value: unknown, place: Place): Tree {
+  const spot = { label: place.label, folder: place.resolvePath('.') };
+  if (Array.isArray(value)) {
+    return { ...spot, kind: 'list', items: value.map((item, index) => treeAt(item, place.at(index))) };
+  }
+  if (!isMap(value)) return { ...spot, kind: 'scalar', value };
+  const entries = Object.entries(value).map(([key, item]) => [key, treeAt(item, place.at(key))] as const);
+  return { ...spot, kind: 'map', entries: new Map(entries) };
+}
+
+/** Whether it is a map with any of the keys. */
+export function hasKey(tree: Tree, ...keys: readonly string[]): boolean {
+  return tree.kind === 'map' && keys.some((key) => tree.entries.has(key));
+}
+
+/** The entries of the list under `key`; none if there is no such list. */
+export function itemsAt(tree: Tree, key: string): readonly Tree[] {
+  const child = childOf(tree, key);
+  return child.kind === 'list' ? child.items : [];
+}
+
 export function withoutKeys(tree: Tree, keys: readonly string[]): Tree {
   if (tree.kind !== 'map') return tree;
   return { ...tree, entries: new Map([...tree.entries].filter(([key]) => !keys.includes(key))) };
