@@ -81,7 +81,7 @@ test('JSON is one array, and a target that is down gives exit 1 beside the other
 
 test('bad usage gives exit 2 and a cause, with no stack trace', async () => {
   for (const [args, cause] of [
-    [['collect'], /give either a config or URLs/],
+    [['collect'], /give a config or URLs/],
     [['collect', 'nohost'], /has no port/],
     [['collect', '-c', 'missing.yaml'], /missing.yaml/],
     [['run', jvm.url], /nowhere to go/],
