@@ -71,6 +71,8 @@ export async function startCassandra() {
       '-Dcassandra-foreground=true',
       '-Dcassandra.skip_wait_for_gossip_to_settle=0',
       '-Dcassandra.ring_delay_ms=0',
+      // Setting up the default role would add to the counts of reads and writes.
+      '-Dcassandra.superuser_setup_delay_ms=86400000',
       '-Dcassandra.unsafesystem=true',
     ],
   });
