@@ -1,4 +1,4 @@
-// The whole pipeline on this machine: a sample JVM, jvmtap through its library API, and a receiver.
+// The whole pipeline on this machine: a sample JVM, jvmtap's service, and a receiver.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
@@ -38,16 +38,16 @@ export async function runDemo(stop: AbortSignal, durationMillis = Infinity): Pro
   void sample.ended.then(end);
 
   let receiver: Receiver | undefined;
-  let service: { stop(): Promise<unknown> } | undefined;
+  let service: { url?: string; stop(): Promise<unknown> } | undefined;
   let cancelTimer = systemClock.after(FIRST_PUSH_LIMIT_MILLIS, () =>
     end('no metrics arrived within a minute'),
   );
   try {
     // These load while the sample JVM starts.
-    const [{ createAuthority }, { startReceiver }, { startCollector }] = await Promise.all([
+    const [{ createAuthority }, { startReceiver }, { Service }] = await Promise.all([
       import('../tls/authority.js'),
       import('./receiver.js'),
-      import('../index.js'),
+      import('../service/service.js'),
     ]);
     const authority = await createAuthority();
     receiver = await startReceiver(authority.cert, await authority.server(), (push) => {
@@ -65,7 +65,8 @@ export async function runDemo(stop: AbortSignal, durationMillis = Infinity): Pro
       // A gRPC proxy from the environment could not reach this machine's loopback.
       process.env.no_grpc_proxy = '127.0.0.1';
       const config = configFor(sample, port, folder, { endpoint: receiver.endpoint, tls });
-      service = await startCollector(config, { logger: screen.logger, env: {} });
+      service = await Service.start({ object: config }, { logger: screen.logger, env: {} });
+      screen.announce(`Status page: ${service.url}`);
     }
     await ended;
   } finally {
@@ -120,5 +121,6 @@ function configFor(
       },
     ],
     outputs: { otlp },
+    http: { listen: '127.0.0.1:0' },
   };
 }

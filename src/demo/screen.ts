@@ -15,6 +15,8 @@ const [HOME, CLEAR_LINE, CLEAR_BELOW] = ['\x1b[H', '\x1b[K', '\x1b[J'];
 export interface Screen {
   readonly logger: Logger;
   show(): void;
+  /** Adds a line that holds for as long as the demo runs. */
+  announce(line: string): void;
   /** Synchronous, and safe twice. */
   close(): void;
 }
@@ -31,6 +33,7 @@ function plainScreen(table: Table, footer: string): Screen {
     logger: createLogger('warn'),
     show: () =>
       process.stdout.write(`\n${table.lines({ columns: PIPE_COLUMNS, hasColor: false }).join('\n')}\n`),
+    announce: (line) => process.stdout.write(`${line}\n`),
     close() {},
   };
 }
@@ -41,6 +44,7 @@ function liveScreen(table: Table, footer: string): Screen {
   const style = (format: 'bold' | 'dim' | 'yellow', text: string): string =>
     hasColor ? styleText(format, text) : text;
   let warnings: string[] = [];
+  const announced: string[] = [];
   let isOpen = true;
 
   // A terminal that nobody has sized reports zero.
@@ -49,6 +53,7 @@ function liveScreen(table: Table, footer: string): Screen {
     if (!isOpen) return;
     const lines = [
       style('bold', TITLE),
+      ...announced,
       ...(table.hasData ? body() : [STARTING]),
       '',
       ...warnings,
@@ -69,6 +74,10 @@ function liveScreen(table: Table, footer: string): Screen {
   return {
     logger: sanitized({ debug() {}, info() {}, warn, error: warn }),
     show,
+    announce(line) {
+      announced.push(line);
+      show();
+    },
     close() {
       if (!isOpen) return;
       isOpen = false;

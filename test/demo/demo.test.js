@@ -33,6 +33,8 @@ test('real metrics arrive over mutual TLS, and Ctrl-C leaves nothing behind', as
     /Items handled +[1-9]/,
   ];
   for (const row of rows) await demo.waitForOutput(row);
+  const [, url] = await demo.waitForOutput(/^Status page: (\S+)\n/m);
+  assert.match(await (await fetch(url)).text(), /<title>jvmtap/);
   const { code, stdout, stderr } = await demo.stop('SIGINT');
   assert.deepEqual({ code, stderr }, { code: 0, stderr: '' });
   assert.ok(!stdout.includes('\x1b'));
