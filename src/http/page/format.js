@@ -33,6 +33,11 @@ export function span(millis) {
   return whole < 172_800 ? `${Math.round(whole / 3600)} h` : `${Math.round(whole / 86_400)} days`;
 }
 
+/** @param {number} millis */
+export function ago(millis) {
+  return millis > -500 ? 'just now' : `${span(millis)} ago`;
+}
+
 /** @param {number | undefined} millis */
 export function until(millis) {
   if (millis === undefined) return '–';

@@ -1,7 +1,7 @@
 /** @import { Label, SeriesRow, TargetDetail, TargetRow } from '../page-data.js' */
 /** @import { View } from './parts.js' */
 import { html } from './dom.js';
-import { bytes, number, printable, seconds, span, until } from './format.js';
+import { ago, bytes, number, printable, seconds, until } from './format.js';
 import { cell, empty, figureCell, health, note, quiet, table, tile } from './parts.js';
 import { drawing, latest, PLOTS, summary } from './plot.js';
 
@@ -49,7 +49,7 @@ function heading(name, badge, below) {
 function facts({ address, lastSuccessInMillis, lastDurationMillis, nextRunInMillis }) {
   const known = [
     address,
-    lastSuccessInMillis === undefined ? 'never read' : `read ${span(lastSuccessInMillis)} ago`,
+    lastSuccessInMillis === undefined ? 'never read' : `read ${ago(lastSuccessInMillis)}`,
     lastDurationMillis && `last run took ${seconds(lastDurationMillis / 1000)}`,
     nextRunInMillis !== undefined && `next run ${until(nextRunInMillis)}`,
   ];
