@@ -1,10 +1,10 @@
 // The embedded JVM. This is the only file that loads `java`, and only when a JMX target first needs it.
 import { createRequire } from 'node:module';
-import path from 'node:path';
 import { isMainThread } from 'node:worker_threads';
 import { Failure } from '../sources/failure.js';
 import { packageFile } from '../support/package.js';
-import { checkJdkVersion, checkOptions, explainLoadError, linkedJdk } from './preflight.js';
+import { checkAddon, checkOptions, explainLoadError, explainNoRuntime, linkedJdk } from './preflight.js';
+import { loadRuntime } from './runtime.js';
 
 /** The part of the `java` package that we use. */
 interface Addon {
@@ -68,18 +68,20 @@ function start(): Jvm | Failure {
       'JMX works only on the main thread; use a child process rather than a Worker',
     );
   }
+  const missing = checkAddon(process.env);
+  if (missing) return new Failure('setup', missing);
   const require = createRequire(import.meta.url);
   const choosesCollector = userOptions.some((option) => /^-XX:\+Use\w+GC$/.test(option));
   const options = [...OPTIONS, ...(choosesCollector ? [] : [DEFAULT_COLLECTOR]), ...userOptions];
   const inherited = INHERITED_OPTIONS.map((name) => [name, process.env[name]] as const);
-  let jdk: string | undefined;
   try {
     for (const [name] of inherited) delete process.env[name];
-    jdk = linkedJdk(path.dirname(require.resolve('java')));
-    const problem = checkJdkVersion(jdk) ?? (userOptions.length > 0 ? checkOptions(jdk, options) : undefined);
+    const runtime = loadRuntime(linkedJdk(), process.env);
+    if ('reasons' in runtime) return new Failure('setup', explainNoRuntime(runtime.reasons));
+    const problem = userOptions.length > 0 ? checkOptions(runtime.home, options) : undefined;
     return problem ? new Failure('setup', problem) : launch(require('java') as Addon, options);
   } catch (error) {
-    return new Failure('setup', explainLoadError(error, jdk));
+    return new Failure('setup', explainLoadError(error));
   } finally {
     for (const [name, value] of inherited) if (value !== undefined) process.env[name] = value;
   }

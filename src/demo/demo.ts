@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { embeddedJvm } from '../bridge/jvm.js';
 import type { Config } from '../config/schema.js';
 import { sleep, systemClock } from '../support/clock.js';
 import type { Receiver } from './receiver.js';
@@ -43,6 +44,8 @@ export async function runDemo(stop: AbortSignal, durationMillis = Infinity): Pro
     end('no metrics arrived within a minute'),
   );
   try {
+    // A broken installation ends the demo now, rather than after a minute without metrics.
+    embeddedJvm();
     // These load while the sample JVM starts.
     const [{ createAuthority }, { startReceiver }, { Service }] = await Promise.all([
       import('../tls/authority.js'),

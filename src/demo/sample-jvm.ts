@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { linkedJdk } from '../bridge/preflight.js';
 import { codeOf } from '../support/errors.js';
@@ -68,7 +67,6 @@ export function startSampleJvm(): SampleJvm {
 
 /** The java on PATH may be older than the JDK that jvmtap was installed with. */
 function javaCommand(): string {
-  const addonFolder = path.dirname(createRequire(import.meta.url).resolve('java'));
-  const homes = [process.env.JAVA_HOME, linkedJdk(addonFolder)];
+  const homes = [process.env.JAVA_HOME, linkedJdk()];
   return homes.flatMap((home) => (home ? [path.join(home, 'bin', 'java')] : [])).find(existsSync) ?? 'java';
 }
