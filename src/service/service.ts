@@ -6,7 +6,7 @@ import type { HttpSettings, Settings } from '../config/settings.js';
 import { openOutputs } from '../delivery/outputs.js';
 import { Discovery } from '../discovery/index.js';
 import type { Listener } from '../http/listener.js';
-import type { Batch } from '../model/metric.js';
+import { type Batch, countPoints } from '../model/metric.js';
 import type { Outputs, OutputStatus } from '../outputs/output.js';
 import { type CancelTimer, type Clock, systemClock } from '../support/clock.js';
 import { messageOf } from '../support/errors.js';
@@ -183,7 +183,14 @@ export class Service implements ServiceView {
 
   async #emit(batch: Batch): Promise<void> {
     this.#tell((each) => each.windowClosed(batch));
-    if (batch.metrics.length > 0) await this.delivery.push(batch);
+    if (batch.metrics.length === 0) return;
+    await this.delivery.push(batch);
+    const { target, startMillis, endMillis } = batch;
+    const points = countPoints(batch);
+    this.options.logger.debug(
+      { target, startMillis, endMillis, points },
+      `${target}: queued ${plural(points, 'point')}`,
+    );
   }
 
   #tell(tell: (observer: Observer) => void): void {

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.logging.LogManager;
 import javax.management.Attribute;
 import javax.management.JMException;
 import javax.management.MBeanServerConnection;
@@ -30,6 +31,8 @@ public final class JdkSession implements Session {
     System.setProperty("java.rmi.server.useCodebaseOnly", "true");
     ObjectInputFilter.Config.setSerialFilter(new AllowList());
     RmiSockets.install();
+    // Connectors log to standard error, between our JSON lines and without our masking of secrets.
+    LogManager.getLogManager().reset();
   }
 
   private final Target target;
