@@ -14,8 +14,8 @@ const LONGEST_WAIT_MILLIS = 20 * 60_000;
 const element = (name, content) => (content ? `<${name}>${content}</${name}>` : '');
 
 function dependency(coordinates, exclusions) {
-  const [group, artifact, version, classifier] = coordinates.split(':');
-  if (!version) throw new Error(`"${coordinates}" is not group:artifact:version[:classifier]`);
+  const [group, artifact, version, classifier, type] = coordinates.split(':');
+  if (!version) throw new Error(`"${coordinates}" is not group:artifact:version[:classifier[:type]]`);
   const identity = (group, artifact = '*') => element('groupId', group) + element('artifactId', artifact);
   const excluded = exclusions.map((exclusion) => element('exclusion', identity(...exclusion.split(':'))));
   return element(
@@ -23,6 +23,7 @@ function dependency(coordinates, exclusions) {
     identity(group, artifact) +
       element('version', version) +
       element('classifier', classifier) +
+      element('type', type) +
       element('exclusions', excluded.join('')),
   );
 }
@@ -64,7 +65,7 @@ async function resolve(pom, coordinates) {
 }
 
 /**
- * The paths of the jars for `coordinates` (each `group:artifact:version[:classifier]`), in classpath order.
+ * The paths of the jars for `coordinates` (each `group:artifact:version[:classifier[:type]]`), in classpath order.
  * `exclusions` are `group:artifact` or `group`. Maven runs only when the answer is not cached.
  */
 export async function mavenClasspath(coordinates, { transitive = true, exclusions = [] } = {}) {
