@@ -18,6 +18,10 @@ export function withConfigSource(command: Command): Command {
     .addOption(new Option('--log-level <level>').choices(LOG_LEVELS).default('info').env('JVMTAP_LOG_LEVEL'));
 }
 
+export function otlpOption(): Option {
+  return new Option('--otlp <url>', 'push to this OTLP endpoint: sets outputs.otlp.endpoint');
+}
+
 export function configSourceOf(
   urls: readonly string[],
   { config }: SourceOptions,
@@ -25,9 +29,7 @@ export function configSourceOf(
 ): ConfigSource {
   if (config === undefined && urls.length === 0) {
     const name = `jvmtap ${command.name()}`;
-    throw new UsageError(
-      `give a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`,
-    );
+    throw new UsageError(`give a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`);
   }
   return config === undefined ? { urls: [...urls] } : { path: config, targets: [...urls] };
 }

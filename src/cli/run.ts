@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { configSourceOf, type SourceOptions, withConfigSource } from './config-source.js';
+import { configSourceOf, otlpOption, type SourceOptions, withConfigSource } from './config-source.js';
 
 /** Longer than the service's own deadlines together, and shorter than a supervisor's patience. */
 const LONGEST_STOP_MILLIS = 15_000;
@@ -7,14 +7,15 @@ const LONGEST_STOP_MILLIS = 15_000;
 export function addRun(program: Command): void {
   withConfigSource(program.command('run'))
     .description('collect on schedule and push, until stopped; SIGHUP reloads the config')
+    .addOption(otlpOption())
     .addHelpText(
       'after',
       `
 Examples:
   jvmtap run -c jvmtap.yaml
-  OTEL_EXPORTER_OTLP_ENDPOINT=http://localhost:4317 jvmtap run localhost:9999`,
+  jvmtap run localhost:9999 --otlp http://localhost:4317`,
     )
-    .action(async (urls: string[], options: SourceOptions, command: Command) => {
+    .action(async (urls: string[], options: SourceOptions & { otlp?: string }, command: Command) => {
       const source = configSourceOf(urls, options, command);
       // Listening from the first moment, so that a signal during the start is handled after it.
       const stopSignal = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
@@ -28,7 +29,7 @@ Examples:
       );
       const starting = Promise.all([import('../service/service.js'), import('../support/log.js')]).then(
         ([{ Service }, { createLogger }]) =>
-          Service.start(source, { logger: createLogger(options.logLevel) }),
+          Service.start(source, { logger: createLogger(options.logLevel), otlp: options.otlp }),
       );
       const service = await starting;
       await stopSignal;

@@ -13,7 +13,7 @@ import type { Settings, TargetSettings } from './settings.js';
 import { readSource, type ConfigSource } from './source.js';
 import type { Environment } from './substitute.js';
 import { INSTANCE_ID, labelsOf, TargetResolver, withoutEmpty } from './targets.js';
-import { isMap, withoutKeys } from './tree.js';
+import { isMap, withoutKeys, withValueAt } from './tree.js';
 import { joinErrors, validate } from './validate.js';
 import { ReadFiles } from './watch.js';
 
@@ -27,6 +27,8 @@ export interface LoadOptions {
    * `outputs`, `http` and `stateDir`, so their files and variables need not exist.
    */
   readonly outputs?: 'required' | 'optional' | 'ignored';
+  /** The endpoint of the output `otlp`, over what the config and the environment say. */
+  readonly otlp?: string;
 }
 
 export interface LoadedConfig {
@@ -47,6 +49,7 @@ export class ConfigError extends UsageError {
 }
 
 const DELIVERY_KEYS = ['outputs', 'http', 'stateDir'];
+const OTLP_ENDPOINT = ['outputs', 'otlp', 'endpoint'];
 /** A reload runs beside collection, so a long list of targets gives way now and then. */
 const TARGETS_PER_TURN = 100;
 
@@ -68,11 +71,12 @@ export async function resolveTarget(target: TargetConfig, env?: Environment): Pr
 
 async function load(
   source: ConfigSource,
-  { env = process.env, outputs: wanted = 'required' }: LoadOptions,
+  { env = process.env, outputs: wanted = 'required', otlp }: LoadOptions,
   files: ReadFiles,
 ): Promise<LoadedConfig> {
   const warnings = new Set<string>();
-  const { tree, ruleFiles } = await readSource(source, { env, files, warnings });
+  const { tree: written, ruleFiles } = await readSource(source, { env, files, warnings });
+  const tree = otlp === undefined ? written : withValueAt(written, OTLP_ENDPOINT, otlp, '--otlp');
   const { value, place } = documentOfTree(withoutKeys(tree, wanted === 'ignored' ? DELIVERY_KEYS : []), {
     // The shell has had its turn at a command line, and a password there is just text.
     env: 'urls' in source ? undefined : env,
@@ -123,7 +127,10 @@ async function load(
   const outputs = delivers ? await resolveOutputs(config.outputs, place.at('outputs'), env).catch(note) : [];
   const http = delivers ? await resolveListener(config.http, place.at('http'), env).catch(note) : undefined;
   if (mistakes.length > 0 || !outputs) throw joinErrors(mistakes);
-  if (wanted === 'required' && outputs.length === 0 && !http) throw noOutput(source, place);
+  if (wanted === 'required' && outputs.length === 0 && !http) {
+    // The warnings may hold the reason, such as another tool's output that did not carry over.
+    throw new UsageError([...warnings, noOutput(source, place).message].join('\n'));
+  }
 
   for (const file of ruleFiles.filter((candidate) => !catalog.hasCompiled(candidate))) {
     warnings.add(`${shortPath(file)}: no target uses this rule file; list it under "collectors"`);
@@ -176,12 +183,12 @@ function uniquenessCheck(): (target: TargetSettings, place: Place) => TargetSett
 function noOutput(source: ConfigSource, place: Place): UsageError {
   if ('urls' in source) {
     return new UsageError(
-      'the metrics have nowhere to go; set OTEL_EXPORTER_OTLP_ENDPOINT, or print them with "jvmtap collect"',
+      'the metrics have nowhere to go; set OTEL_EXPORTER_OTLP_ENDPOINT, pass --otlp URL, or print them with "jvmtap collect"',
     );
   }
   return place
     .at('outputs')
     .error(
-      'the metrics have nowhere to go; set outputs.otlp.endpoint, OTEL_EXPORTER_OTLP_ENDPOINT or http.listen',
+      'the metrics have nowhere to go; set outputs.otlp.endpoint, OTEL_EXPORTER_OTLP_ENDPOINT or http.listen, or pass --otlp URL',
     );
 }

@@ -124,6 +124,24 @@ export function withoutKeys(tree: Tree, keys: readonly string[]): Tree {
   return { ...tree, entries: new Map([...tree.entries].filter(([key]) => !keys.includes(key))) };
 }
 
+/** Sets one value, making the maps on its way. A list or a value that stands in the way is left for the schema. */
+export function withValueAt(
+  tree: Tree,
+  [key, ...rest]: readonly string[],
+  value: unknown,
+  label: string,
+): Tree {
+  const spot = { label, folder: tree.folder };
+  if (key === undefined) return { ...spot, kind: 'scalar', value };
+  if (tree.kind !== 'map' && !isBlank(tree)) return tree;
+  const entries = new Map(tree.kind === 'map' ? tree.entries : []);
+  entries.set(
+    key,
+    withValueAt(entries.get(key) ?? { ...spot, kind: 'scalar', value: null }, rest, value, label),
+  );
+  return { label: tree.label, folder: tree.folder, kind: 'map', entries };
+}
+
 export function isBlank(tree: Tree): boolean {
   return tree.kind === 'scalar' && tree.value === null;
 }
