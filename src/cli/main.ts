@@ -1,27 +1,35 @@
 #!/usr/bin/env node
-import { Command, CommanderError } from 'commander';
-import { messageOf, UsageError } from '../support/errors.js';
+import { Command } from 'commander';
 import { VERSION } from '../support/package.js';
-import { redact } from '../support/secrets.js';
-import { printableLines } from '../support/text.js';
 import { addCollect } from './collect.js';
 import { addDemo } from './demo.js';
+import { reportError, usageOutput } from './exit-code.js';
+import { examples } from './inspection.js';
+import { addInspections } from './inspections.js';
+import { addPs } from './ps.js';
 import { addRun } from './run.js';
+import { addShell } from './shell.js';
+import { addTop } from './top.js';
 import { addValidate } from './validate.js';
 
-/** Each adds one command. They import what does the work only when run, so that `--help` stays quick. */
-const COMMANDS: readonly ((program: Command) => void)[] = [addRun, addCollect, addValidate, addDemo];
-
-function exitCodeFor(error: unknown): number {
-  // Commander has printed its own message.
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
-  process.stderr.write(`${printableLines(redact(messageOf(error)))}\n`);
-  return error instanceof UsageError ? 2 : 1;
-}
+/** Each adds its commands. They import what does the work only when run, so that `--help` stays quick. */
+const COMMANDS: readonly ((program: Command) => void)[] = [
+  addRun,
+  addCollect,
+  addValidate,
+  addDemo,
+  addPs,
+  addInspections,
+  addTop,
+  addShell,
+];
 
 const program = new Command('jvmtap')
   .description('Collects metrics from many JVMs and pushes them to OpenTelemetry.')
   .version(VERSION)
+  .configureOutput(usageOutput(process))
+  .configureHelp({ subcommandTerm: (command) => command.name() })
+  .addHelpText('after', examples(['jvmtap demo', 'jvmtap info localhost:9999', 'jvmtap help read']))
   .exitOverride();
 for (const addCommand of COMMANDS) addCommand(program);
 
@@ -32,5 +40,5 @@ try {
   if (process.argv.length > 2) await program.parseAsync();
   else program.outputHelp();
 } catch (error) {
-  process.exitCode = exitCodeFor(error);
+  process.exitCode = reportError(error, process.stderr);
 }

@@ -1,6 +1,6 @@
 // What the receiver got, as a table. It knows nothing that did not arrive over OTLP.
-import { styleText } from 'node:util';
 import type { ReceivedPoint } from '../outputs/otlp/points.js';
+import { sparkline, styleOf } from '../support/terminal.js';
 import { plural, printable } from '../support/text.js';
 import { humanValue } from '../support/units.js';
 import type { Push } from './receiver.js';
@@ -41,7 +41,6 @@ const LABEL_WIDTH = 19;
 const VALUE_WIDTH = 12;
 const TREND_WIDTH = 20;
 const NAME_WIDTH = 25;
-const BARS = '▁▂▃▄▅▆▇█';
 
 export interface Look {
   readonly columns: number;
@@ -76,8 +75,7 @@ export class Table {
 
   /** Drops the metric names, then the trends, to fit. */
   lines({ columns, hasColor }: Look): string[] {
-    const style = (format: 'bold' | 'dim' | 'cyan', text: string): string =>
-      hasColor ? styleText(format, text, { validateStream: false }) : text;
+    const style = styleOf(hasColor);
     const room = columns - LABEL_WIDTH - 3 * VALUE_WIDTH - 2;
     const hasNames = room >= TREND_WIDTH + NAME_WIDTH;
     const trendWidth = Math.min(room, TREND_WIDTH);
@@ -118,14 +116,4 @@ export class Table {
     );
     return points[0] && { unit: points[0].unit, value: points.reduce((sum, { value }) => sum + value, 0) };
   }
-}
-
-/** From zero, so that a steady value looks steady. */
-function sparkline(values: readonly (number | undefined)[]): string {
-  const highest = Math.max(...values.map((value) => value ?? 0)) || 1;
-  return values
-    .map((value) =>
-      value === undefined ? ' ' : BARS.charAt(Math.round((value / highest) * (BARS.length - 1))),
-    )
-    .join('');
 }

@@ -157,6 +157,6 @@ function applyFilter(filter: Filter, text: string): string | undefined {
   return match ? (match.slice(1).find((group) => group !== undefined) ?? match[0]) : undefined;
 }
 
-function snakeCase(text: string): string {
+export function snakeCase(text: string): string {
   return text.replace(/(?<=[a-z\d])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])|[\s-]+/g, '_').toLowerCase();
 }

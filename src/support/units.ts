@@ -16,3 +16,12 @@ function threeDigits(value: number): string {
   const size = Math.abs(value);
   return value.toFixed(size >= 99.95 || size === 0 ? 0 : size >= 9.995 ? 1 : 2);
 }
+
+/** The two largest units: `3d 4h`, `12m 5s`. */
+export function humanDuration(seconds: number): string {
+  const whole = Math.floor(seconds);
+  const parts = [`${Math.floor(whole / 86_400)}d`, `${Math.floor(whole / 3600) % 24}h`];
+  parts.push(`${Math.floor(whole / 60) % 60}m`, `${whole % 60}s`);
+  const first = parts.findIndex((part) => !part.startsWith('0'));
+  return first < 0 ? '0s' : parts.slice(first, first + 2).join(' ');
+}

@@ -1,0 +1,26 @@
+import { CommanderError, type OutputConfiguration } from 'commander';
+import type { Output, Streams } from '../inspect/report.js';
+import { messageOf, UsageError } from '../support/errors.js';
+import { redact } from '../support/secrets.js';
+import { printableLines } from '../support/text.js';
+
+function safeMessage(text: string): string {
+  return printableLines(redact(text));
+}
+
+/** Prints what ended a command. @returns its exit code. */
+export function reportError(error: unknown, stderr: Output): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  stderr.write(`${safeMessage(messageOf(error))}\n`);
+  return error instanceof UsageError ? 2 : 1;
+}
+
+/** For commander, which quotes what it does not know: that may be --password=…. */
+export function usageOutput({ stdout, stderr }: Streams): OutputConfiguration {
+  return {
+    writeOut: (text) => void stdout.write(text),
+    writeErr: (text) => void stderr.write(text),
+    outputError: (text, write) => write(safeMessage(text.replace(/(unknown option '-[^=']*)=.*'/, "$1'"))),
+  };
+}

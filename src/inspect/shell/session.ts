@@ -1,0 +1,83 @@
+// The shell's one connection: to which target, and what happens when it breaks.
+import { ObjectName } from '../../model/object-name.js';
+import { Failure, type FailureType } from '../../sources/failure.js';
+import { openConnection } from '../../sources/open.js';
+import type { Connection } from '../../sources/source.js';
+import { systemClock } from '../../support/clock.js';
+import { Pool } from '../../support/turns.js';
+import { type ChosenTarget, named } from '../targets.js';
+
+const DELEGATE = ObjectName.parse('JMImplementation:type=MBeanServerDelegate');
+/** These leave the connection as good as it was. */
+const OF_ONE_BEAN: readonly FailureType[] = ['no_bean', 'no_member', 'exception', 'denied'];
+
+export class Session {
+  /** Completion may still be at work when a command starts. */
+  readonly #turns = new Pool(1);
+  #connection: Connection | undefined;
+  #abort = new AbortController();
+
+  constructor(readonly target: ChosenTarget) {}
+
+  connect(): Promise<void> {
+    return this.read(() => Promise.resolve());
+  }
+
+  /** For work that changes nothing. If the connection has gone since the last command, it runs on a new one. */
+  read<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.#inTurn((signal) => this.#repeatable(work, signal));
+  }
+
+  /** Runs the work once at most. Only the test of the connection before it may be repeated. */
+  change<T>(work: (connection: Connection) => Promise<T>): Promise<T> {
+    return this.#inTurn(async (signal) => {
+      await this.#repeatable((connection) => connection.search([DELEGATE]), signal);
+      return this.#attempt(work, signal);
+    });
+  }
+
+  /** Ends what is under way or waiting. A later command connects again. */
+  async close(): Promise<void> {
+    const [abort, disconnected] = [this.#abort, this.#disconnect()];
+    this.#abort = new AbortController();
+    abort.abort();
+    await disconnected;
+  }
+
+  #inTurn<T>(task: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    const { signal } = this.#abort;
+    return this.#turns
+      .run(() => task(signal))
+      .catch((error: unknown) => {
+        throw named(this.target, error);
+      });
+  }
+
+  async #repeatable<T>(work: (connection: Connection) => Promise<T>, signal: AbortSignal): Promise<T> {
+    const wasConnected = this.#connection !== undefined;
+    try {
+      return await this.#attempt(work, signal);
+    } catch (error) {
+      if (!wasConnected || !(error instanceof Failure) || error.type !== 'connection') throw error;
+      return this.#attempt(work, signal);
+    }
+  }
+
+  async #attempt<T>(work: (connection: Connection) => Promise<T>, signal: AbortSignal): Promise<T> {
+    if (signal.aborted) throw new Failure('connection', 'the connection is closed');
+    try {
+      return await work(
+        (this.#connection ??= await openConnection(this.target.connection, systemClock, signal)),
+      );
+    } catch (error) {
+      if (error instanceof Failure && !OF_ONE_BEAN.includes(error.type)) await this.#disconnect();
+      throw error;
+    }
+  }
+
+  async #disconnect(): Promise<void> {
+    const connection = this.#connection;
+    this.#connection = undefined;
+    await connection?.close();
+  }
+}
