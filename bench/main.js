@@ -61,7 +61,9 @@ function verdictOf({ holds }) {
 
 const machine = describeMachine();
 const invocation = ['npm run bench --', ...process.argv.slice(2)].join(' ').replace(/ --$/, '');
-console.log(`Measured with \`${invocation}\` on ${machine} Figures are medians, with the range in brackets.\n`);
+console.log(
+  `Measured with \`${invocation}\` on ${machine} Figures are medians, with the range in brackets.\n`,
+);
 
 const results = {};
 for (const name of command.args.length > 0 ? command.args : Object.keys(WORKLOADS)) {

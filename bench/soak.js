@@ -91,7 +91,11 @@ const followed = new Set(stretch('newBeans', LATE)).size;
 
 const minutes = (shares) => shares.map((share) => figure(share * options.minutes)).join('–');
 const head = ['', `Minutes ${minutes(EARLY)}`, `Minutes ${minutes(LATE)}`, 'Allowed', 'Verdict'];
-const rows = results.map((row) => [row.title, ...[row.early, row.late, row.allowed].map(figure), row.verdict]);
+const rows = results.map((row) => [
+  row.title,
+  ...[row.early, row.late, row.allowed].map(figure),
+  row.verdict,
+]);
 console.log(`Measured with \`npm run soak -- --minutes ${options.minutes}\` on ${machine}
 
 ${table(head, rows)}

@@ -45,5 +45,7 @@ function reach(what, value, unit, limit, holds) {
   };
 }
 
-export const atLeast = (what, value, limit, unit = '') => reach(what, value, unit, `≥ ${limit}`, value >= limit);
-export const atMost = (what, value, limit, unit = '') => reach(what, value, unit, `≤ ${limit}`, value <= limit);
+export const atLeast = (what, value, limit, unit = '') =>
+  reach(what, value, unit, `≥ ${limit}`, value >= limit);
+export const atMost = (what, value, limit, unit = '') =>
+  reach(what, value, unit, `≤ ${limit}`, value <= limit);

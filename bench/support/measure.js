@@ -6,7 +6,8 @@ import { progress } from './command.js';
 import { column, mean, median, most, sum } from './figures.js';
 import { cpuMillisOf, nowMillis, usageOf } from './os.js';
 
-const LONGEST_PASS_MILLIS = 180_000;
+const LONGEST_PASS_MILLIS = 45_000;
+const LONGEST_SINGLE_PASS_MILLIS = 300_000;
 /** Lets the target answer what a stopped tool had already asked. */
 const SETTLE_MILLIS = 300;
 
@@ -32,10 +33,12 @@ export async function measure(tool, target, { warm, passes, isSingle = false, ..
   const until = (what, check) => {
     const checkAlive = () => {
       const ended = [child, target].find((each) => each?.hasExited);
-      if (ended) throw new Error(`${ended === child ? tool.name : 'the target'} ended: ${lastWordsOf(ended)}`);
+      if (ended)
+        throw new Error(`${ended === child ? tool.name : 'the target'} ended: ${lastWordsOf(ended)}`);
       return check();
     };
-    return waitFor(() => `${what} of ${tool.name}: ${lastWordsOf(child ?? target)}`, checkAlive, LONGEST_PASS_MILLIS);
+    const limitMillis = isSingle ? LONGEST_SINGLE_PASS_MILLIS : LONGEST_PASS_MILLIS;
+    return waitFor(() => `${what} of ${tool.name}\n${lastWordsOf(child ?? target)}`, checkAlive, limitMillis);
   };
 
   target.events.on('pass', note);

@@ -25,7 +25,8 @@ export const jmxtrans = {
     const servers = [{ host: '127.0.0.1', port: target.port, queries }];
     const folder = scratchFolder({ 'bench.json': JSON.stringify({ servers }) });
     const args = [
-      // Its Guice is older than the module system.
+      // Its Guice and its config parser are older than the module system.
+      '--add-opens=java.management/javax.management=ALL-UNNAMED',
       '--add-opens=java.base/java.lang=ALL-UNNAMED',
       ...['-Djmxtrans.log.level=WARN', `-Djmxtrans.log.dir=${folder}`, '-jar', jar],
       ...['--json-file', 'bench.json', '--run-period-in-seconds', `${Math.ceil(2 * slow)}`],

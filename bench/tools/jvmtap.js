@@ -7,7 +7,9 @@ export const CELL_RULE = {
   bean: PATTERN,
   prefix: 'bench.',
   metricAttribute: { name: 'param(name)' },
-  mapping: Object.fromEntries(ATTRIBUTES.map((attribute) => [attribute, { metric: attribute.toLowerCase() }])),
+  mapping: Object.fromEntries(
+    ATTRIBUTES.map((attribute) => [attribute, { metric: attribute.toLowerCase() }]),
+  ),
 };
 
 export const jvmtap = {

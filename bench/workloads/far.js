@@ -53,7 +53,12 @@ export async function far(options, cleanUp) {
     text: [table([...head, 'From first connection, ms', 'Passes', 'Values delivered'], rows)],
     reaches: [
       atLeast('Speed of a pass, against the baseline', speedUp('passMillis'), 50, '×'),
-      atLeast('Speed of the first collection from launch, against the baseline', speedUp('fromLaunchMillis'), 20, '×'),
+      atLeast(
+        'Speed of the first collection from launch, against the baseline',
+        speedUp('fromLaunchMillis'),
+        20,
+        '×',
+      ),
       atMost("jvmtap's values missing, wrong or repeated", ours.faults, 0),
     ],
     raw: { roundTripMillis, connectedMillis: relay.connectedMillis, runs: column(results, 'raw') },

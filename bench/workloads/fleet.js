@@ -41,7 +41,11 @@ export async function fleet(options, cleanUp) {
       atMost('Missed runs', large.missed, 0),
       atMost('CPU', large.cores, 0.25, ' core'),
       atMost('Peak RSS', megabytes(large.peakRssBytes), 400, ' MB'),
-      atMost(`Threads beyond those of ${small.targets} targets`, large.threads - small.threads, SPARE_THREADS),
+      atMost(
+        `Threads beyond those of ${small.targets} targets`,
+        large.threads - small.threads,
+        SPARE_THREADS,
+      ),
     ],
     raw: { small, large },
   };

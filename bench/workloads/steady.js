@@ -8,7 +8,8 @@ const DEFAULT_PERIOD_MILLIS = 60_000;
 /** A run that is this share of a period late has been missed. */
 const LATE_SHARE = 0.1;
 
-export const periodOf = (options) => Math.min(DEFAULT_PERIOD_MILLIS, scaled(DEFAULT_PERIOD_MILLIS, options, 6000));
+export const periodOf = (options) =>
+  Math.min(DEFAULT_PERIOD_MILLIS, scaled(DEFAULT_PERIOD_MILLIS, options, 6000));
 
 /**
  * Runs the service for `warm` periods and then `steady` more. A target's second run comes half a period to one
@@ -42,7 +43,9 @@ export async function runSteadily(targets, { warm, steady }, options, cleanUp) {
 
 /** Finds missed runs in what the receiver got, and believes jvmtap's own count only where that is higher. */
 function accountFor(targets, sink, { periodMillis, endMillis, launchedMillis }) {
-  const books = new Map(targets.map(({ name }) => [name, { runs: [], skipped: 0, errors: new Map(), pauses: 0 }]));
+  const books = new Map(
+    targets.map(({ name }) => [name, { runs: [], skipped: 0, errors: new Map(), pauses: 0 }]),
+  );
   let points = 0;
   for (const { resource, name, attributes, value, timeMillis, atMillis } of sink.takePoints()) {
     const book = books.get(resource['service.instance.id']);

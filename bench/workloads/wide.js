@@ -90,7 +90,12 @@ function reachesOf(results) {
     ...TOOLS.filter((tool) => tool.isRemotePeer).map(({ name, title }) =>
       atLeast(`Speed of a pass, against ${title}`, named(name).passMillis / ours.passMillis, 5, '×'),
     ),
-    atMost('CPU in the target, against the baseline', ours.targetCpuMillis / baseline.targetCpuMillis, 0.7, '×'),
+    atMost(
+      'CPU in the target, against the baseline',
+      ours.targetCpuMillis / baseline.targetCpuMillis,
+      0.7,
+      '×',
+    ),
     atMost(
       `CPU a point, against the best remote peer${thriftiest ? ` (${thriftiest.name})` : ''}`,
       ours.cpuMillis / thriftiest?.cpuMillis,
