@@ -4,6 +4,7 @@ import { VERSION } from '../support/package.js';
 import { addCollect } from './collect.js';
 import { addDemo } from './demo.js';
 import { reportError, usageOutput } from './exit-code.js';
+import { addImport } from './import.js';
 import { examples } from './inspection.js';
 import { addInspections } from './inspections.js';
 import { addPs } from './ps.js';
@@ -17,6 +18,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addRun,
   addCollect,
   addValidate,
+  addImport,
   addDemo,
   addPs,
   addInspections,

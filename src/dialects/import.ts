@@ -23,10 +23,13 @@ export async function importConfig(path: string, env: Environment): Promise<Impo
     throw new UsageError(`${path}: this is jvmtap's own config, or of no known tool; the tools are ${tools}`);
   }
   if (second) {
-    throw new UsageError(`${path}: holds files of ${first.tool} and of ${second.tool}; import each by itself`);
+    throw new UsageError(
+      `${path}: holds files of ${first.tool} and of ${second.tool}; import each by itself`,
+    );
   }
   for (const { label } of own) warnings.add(`${label}: not carried over: it is no ${first.tool} file`);
-  for (const file of ruleFiles) warnings.add(`${file}: not carried over: it names no JVM; import it by itself`);
+  for (const file of ruleFiles)
+    warnings.add(`${file}: not carried over: it names no JVM; import it by itself`);
 
   const variables = new Variables();
   const body = printDraft(first.draft, first.spot.label, variables);

@@ -1,5 +1,5 @@
 // The table of dialects. A row tells a file by its shape, and loads its code only for a file that has it.
-import type { Tree } from '../config/tree.js';
+import { hasKey, itemsAt, type Tree } from '../config/tree.js';
 import type { Dialect } from './dialect.js';
 
 export interface DialectRow {
@@ -9,5 +9,28 @@ export interface DialectRow {
   load(): Promise<Dialect>;
 }
 
+const EXPORTER_KEYS = [
+  ...['hostPort', 'jmxUrl', 'startDelaySeconds', 'httpServer', 'openTelemetry', 'metricCustomizers'],
+  ...['lowercaseOutputName', 'lowercaseOutputLabelNames', 'inferCounterTypeFromName', 'excludeJvmMetrics'],
+  ...['includeObjectNames', 'excludeObjectNames', 'whitelistObjectNames', 'blacklistObjectNames'],
+  ...['includeObjectNameAttributes', 'excludeObjectNameAttributes', 'autoExcludeObjectNameAttributes'],
+];
+
+/** jvmtap's rule files have a list of `rules` too. */
+function isExporterFile(tree: Tree): boolean {
+  const rules = itemsAt(tree, 'rules');
+  if (rules.some((rule) => hasKey(rule, 'bean', 'beans', 'mapping'))) return false;
+  return (
+    hasKey(tree, ...EXPORTER_KEYS) ||
+    rules.some((rule) => hasKey(rule, 'pattern', 'attrNameSnakeCase', 'valueFactor', 'cache'))
+  );
+}
+
 /** The first row that matches wins. */
-export const DIALECTS: readonly DialectRow[] = [];
+export const DIALECTS: readonly DialectRow[] = [
+  {
+    tool: 'jmx_exporter',
+    matches: isExporterFile,
+    load: async () => (await import('./jmx-exporter/index.js')).jmxExporter,
+  },
+];

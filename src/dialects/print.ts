@@ -50,7 +50,8 @@ export function printDraft(draft: DraftMap, origin: string, variables: Variables
       }
       return map;
     }
-    const [, before, password, after] = (key === 'url' || key === 'endpoint' ? URL_PASSWORD.exec(String(part)) : null) ?? [];
+    const [, before, password, after] =
+      (key === 'url' || key === 'endpoint' ? URL_PASSWORD.exec(String(part)) : null) ?? [];
     if (password === undefined || password.startsWith('${')) return scalarOf(part);
     return scalarOf(`${before}${variables.referenceTo(password, 'URL_PASSWORD', label)}${after}`);
   };
@@ -73,13 +74,19 @@ function pairOf(name: string, value: Node): Pair {
   const key = scalarOf(name);
   [key.commentBefore, value.commentBefore] = [value.commentBefore, undefined];
   if (value instanceof YAMLSeq) {
-    value.flow = value.items.every((item) => isScalar(item) && !item.commentBefore && /^[\w.-]{1,20}$/.test(String(item.value)));
+    value.flow = value.items.every(
+      (item) => isScalar(item) && !item.commentBefore && /^[\w.-]{1,20}$/.test(String(item.value)),
+    );
   }
   return new Pair(key, value);
 }
 
 /** Wrapped lines, each to follow a `#`. */
 export function commentOf(text: string): string {
-  const lines = text.split('\n').flatMap((line) => printable(line).match(new RegExp(`\\S.{0,${COMMENT_COLUMNS}}(?=\\s|$)|\\S+`, 'g')) ?? []);
+  const lines = text
+    .split('\n')
+    .flatMap(
+      (line) => printable(line).match(new RegExp(`\\S.{0,${COMMENT_COLUMNS}}(?=\\s|$)|\\S+`, 'g')) ?? [],
+    );
   return lines.map((line) => ` ${line}`).join('\n');
 }

@@ -18,12 +18,14 @@ export function anchorOf(written: string, flags: string): Anchor {
     return (text, at) =>
       at < text.length && (at === 0 || (endsLine(text.charCodeAt(at - 1)) && !isInPair(text, at)));
   }
-  if (written === '$' && flags.includes('m')) return (text, at) => at === text.length || isLineEndAt(text, at);
+  if (written === '$' && flags.includes('m'))
+    return (text, at) => at === text.length || isLineEndAt(text, at);
   switch (written) {
     case '$':
     case 'Z':
       return (text, at) =>
-        at === text.length || (isLineEndAt(text, at) && text.length - at === (isInPair(text, at + 1) ? 2 : 1));
+        at === text.length ||
+        (isLineEndAt(text, at) && text.length - at === (isInPair(text, at + 1) ? 2 : 1));
     case 'z':
       return (text, at) => at === text.length;
     case 'b':

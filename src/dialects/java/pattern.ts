@@ -51,8 +51,14 @@ export class JavaPattern {
    * It may say `depends` needlessly, but is never wrong. With the tail `''`, gives a match that needs none.
    * @throws TooComplex
    */
-  foresee(head: string, tail: Tail, startsInHead = false, steps = MOST_STEPS): Groups | 'depends' | undefined {
-    if (tail !== true && !this.#literalsBefore(tail).every((literal) => head.includes(literal))) return undefined;
+  foresee(
+    head: string,
+    tail: Tail,
+    startsInHead = false,
+    steps = MOST_STEPS,
+  ): Groups | 'depends' | undefined {
+    if (tail !== true && !this.#literalsBefore(tail).every((literal) => head.includes(literal)))
+      return undefined;
     const [lastStart, earliestEnd] = reachOfDots(head);
     const mayStartInTail = lastStart === head.length && tail !== '' && !startsInHead;
     try {
@@ -68,14 +74,21 @@ export class JavaPattern {
   #literalsBefore(tail: string): readonly string[] {
     let known = this.#knownLiterals.get(tail);
     if (!known) {
-      const lastKnown = (literal: string): number => literal.split('').findLastIndex((c) => !tail.includes(c));
+      const lastKnown = (literal: string): number =>
+        literal.split('').findLastIndex((c) => !tail.includes(c));
       known = this.literals.map((literal) => literal.slice(0, lastKnown(literal) + 1)).reverse();
       this.#knownLiterals.set(tail, known);
     }
     return known;
   }
 
-  #search(text: string, tail: Tail | undefined, lastStart: number, earliestEnd: number, steps: number): boolean {
+  #search(
+    text: string,
+    tail: Tail | undefined,
+    lastStart: number,
+    earliestEnd: number,
+    steps: number,
+  ): boolean {
     const run = this.#run;
     run.text = text;
     run.tail = tail;

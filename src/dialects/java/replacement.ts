@@ -7,7 +7,10 @@ import type { Syntax } from './syntax.js';
 export type Replacement = readonly (string | number)[];
 
 /** @throws UsageError with the cause alone, wherever Java would throw. */
-export function parseReplacement(written: string, { groupCount, groupNumbers }: Omit<Syntax, 'root'>): Replacement {
+export function parseReplacement(
+  written: string,
+  { groupCount, groupNumbers }: Omit<Syntax, 'root'>,
+): Replacement {
   const pieces = written.matchAll(/\\(.)|\$(\d+)|\$\{([a-zA-Z][a-zA-Z\d]*)\}|[^\\$]+|(.)/gs);
   return [...pieces].flatMap(([piece, escaped, digits, name, stray]) => {
     if (stray) throw new UsageError(`a "${stray}" starts nothing; write \\${stray} for the character`);
@@ -16,7 +19,8 @@ export function parseReplacement(written: string, { groupCount, groupNumbers }: 
     let length = 1;
     while (digits && length < digits.length && Number(digits.slice(0, length + 1)) <= groupCount) length++;
     const number = digits ? Number(digits.slice(0, length)) : groupNumbers.get(name ?? '');
-    if (number === undefined || number > groupCount) throw new UsageError(`the pattern has no group ${piece}`);
+    if (number === undefined || number > groupCount)
+      throw new UsageError(`the pattern has no group ${piece}`);
     return [number, digits?.slice(length) ?? ''];
   });
 }

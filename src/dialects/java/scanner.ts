@@ -72,12 +72,14 @@ export class Scanner {
     for (let isFirst = true; isFirst || !this.token(/\]/y); isFirst = false) {
       if (this.token(/$/y)) throw new UsageError('a "[" is not closed');
       if (this.take(/&&/y)) operands.push([]);
-      else operands.at(-1)!.push(this.take(/\[/y) ? this.nested(() => this.characterClass()) : this.#member());
+      else
+        operands.at(-1)!.push(this.take(/\[/y) ? this.nested(() => this.characterClass()) : this.#member());
     }
     if (operands.some((members) => members.length === 0)) {
       throw new UsageError('"&&" needs characters on both sides');
     }
-    const set: CharacterSet = (codePoint) => operands.every((members) => members.some((has) => has(codePoint)));
+    const set: CharacterSet = (codePoint) =>
+      operands.every((members) => members.some((has) => has(codePoint)));
     return isNegated ? not(set) : set;
   }
 

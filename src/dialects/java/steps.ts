@@ -20,7 +20,8 @@ export function compile(node: Node, run: Run, next: Step): Step {
     case 'anchor':
       return then((position) => {
         // `$` looks up to two characters ahead.
-        const isNearTail = run.tail !== undefined && /^[\r\n\x85\u2028\u2029]*$/.test(run.text.slice(position));
+        const isNearTail =
+          run.tail !== undefined && /^[\r\n\x85\u2028\u2029]*$/.test(run.text.slice(position));
         if (isNearTail) return run.entersTail() ? run.text.length + 1 : -1;
         return node.holds(run.text, position) ? position : -1;
       });
@@ -165,7 +166,8 @@ function repeatWhole({ body, least, most, mode }: Repeat, run: Run, next: Step):
       ends.push(end);
     }
     const fewest = mode === 'possessive' ? Math.max(least, ends.length - 1) : least;
-    for (let count = ends.length - 1; mode !== 'lazy' && count >= fewest; count--) if (goesOn(count)) return true;
+    for (let count = ends.length - 1; mode !== 'lazy' && count >= fewest; count--)
+      if (goesOn(count)) return true;
     return false;
   };
 }

@@ -155,7 +155,8 @@ class Parser extends Scanner {
   #newGroup(): number {
     const [, name] = this.take(/\?<([a-zA-Z][a-zA-Z\d]*)>/y) ?? [];
     if (name === undefined && this.take(/\?/y)) throw new UsageError('"(?" starts no kind of group');
-    if (name !== undefined && this.groupNumbers.has(name)) throw new UsageError(`two groups are called ${name}`);
+    if (name !== undefined && this.groupNumbers.has(name))
+      throw new UsageError(`two groups are called ${name}`);
     this.groupCount++;
     if (name !== undefined) this.groupNumbers.set(name, this.groupCount);
     return this.groupCount;

@@ -24,5 +24,7 @@ export function parseJavaDouble(written: string): number | undefined {
   const [, sign, whole = '', fraction = '', power] =
     /^([+-]?)0x(?=\.?[\da-f])([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)[fd]?$/i.exec(trimmed) ?? [];
   if (power === undefined) return undefined;
-  return (sign === '-' ? -1 : 1) * parseInt(whole + fraction, 16) * 2 ** (Number(power) - 4 * fraction.length);
+  return (
+    (sign === '-' ? -1 : 1) * parseInt(whole + fraction, 16) * 2 ** (Number(power) - 4 * fraction.length)
+  );
 }

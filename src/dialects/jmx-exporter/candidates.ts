@@ -9,10 +9,15 @@ import type { Rule } from './rule.js';
 export type Kind = 'number' | 'boolean' | 'text';
 
 /** The characters that a value of each kind may be written with. */
-const TAILS: Readonly<Record<Kind, Tail>> = { number: '0123456789.-ENaInfity', boolean: 'truefals', text: true };
+const TAILS: Readonly<Record<Kind, Tail>> = {
+  number: '0123456789.-ENaInfity',
+  boolean: 'truefals',
+  text: true,
+};
 
 /** jmx_exporter passes over these, though they arrive here as text or as an object. */
-const UNSUPPORTED = /^(char|java\.lang\.Character|javax\.management\.ObjectName|java\.util\.(\w*Map|Properties))$/;
+const UNSUPPORTED =
+  /^(char|java\.lang\.Character|javax\.management\.ObjectName|java\.util\.(\w*Map|Properties))$/;
 
 export interface Candidate {
   readonly rule: Rule;
@@ -31,7 +36,12 @@ export function kindOfType(type: string): Kind | 'unsupported' | undefined {
   return shape === 'text' ? 'text' : undefined;
 }
 
-export function candidatesFor(leaf: Leaf, kind: Kind, rules: readonly Rule[], allowance: Allowance): Candidate[] {
+export function candidatesFor(
+  leaf: Leaf,
+  kind: Kind,
+  rules: readonly Rule[],
+  allowance: Allowance,
+): Candidate[] {
   const path = pathText(leaf);
   const plainHead = `${path}${leaf.name}: `;
   const candidates: Candidate[] = [];
@@ -63,7 +73,8 @@ export function mayMatchParts(attribute: Leaf, rules: readonly Rule[], allowance
   const heads = [`${bean}><${attribute.name}>`, `${bean}><${attribute.name}, `, `${bean}, `];
   return rules.some(({ label, pattern, namesBean }) =>
     heads.some(
-      (head) => !pattern || allowance.match(label, head, (steps) => pattern.foresee(head, true, namesBean, steps)),
+      (head) =>
+        !pattern || allowance.match(label, head, (steps) => pattern.foresee(head, true, namesBean, steps)),
     ),
   );
 }

@@ -27,7 +27,8 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
   let defaults: DraftMap | undefined;
   for (const { tree, value, place, keys } of configs) {
     const url = urlOf(keys, place, context);
-    const addsJvm = !keys.hostPort && !keys.jmxUrl && !validate(collectorSchema, value, place).excludeJvmMetrics;
+    const addsJvm =
+      !keys.hostPort && !keys.jmxUrl && !validate(collectorSchema, value, place).excludeJvmMetrics;
     if (addsJvm) {
       const instead = "jvmtap's jvm collector gives those figures under OpenTelemetry's names";
       context.omit(place, `the Java agent's own jvm_* and process_* metrics; ${instead}`);
@@ -45,7 +46,10 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
   const pusher = configs.find(({ keys }) => keys.openTelemetry);
   for (const { place, keys } of configs) {
     if (!pusher || !keys.openTelemetry || keys === pusher.keys) continue;
-    context.omit(place.at('openTelemetry'), `a second endpoint; all goes to the one in ${pusher.place.label}`);
+    context.omit(
+      place.at('openTelemetry'),
+      `a second endpoint; all goes to the one in ${pusher.place.label}`,
+    );
   }
   const listen = commented('Where Prometheus scrapes. jmx_exporter takes this on its command line.', {
     listen: '${JVMTAP_HTTP_LISTEN:-127.0.0.1:9639}',
@@ -67,7 +71,10 @@ function urlOf({ hostPort, jmxUrl }: ProcessKeys, place: Place, context: ConfigC
   if (url) context.omit(place.at(key), `${key}, as the command line names the target`);
   if (context.hasTargets) return undefined;
   if (context.purpose === 'import') {
-    return commented('The Java agent needed no address. Write HOST:PORT or pid:1234.', '${JMX_URL:-localhost:9999}');
+    return commented(
+      'The Java agent needed no address. Write HOST:PORT or pid:1234.',
+      '${JMX_URL:-localhost:9999}',
+    );
   }
   throw place.error(
     "this file is for jmx_exporter's Java agent, and names no JVM; add hostPort, or give the target after it, " +
@@ -88,7 +95,12 @@ function connectionOf(keys: ProcessKeys, place: Place, context: ConfigContext): 
     const [key, other] = username ? ['username', 'password'] : ['password', 'username'];
     context.omit(place.at(key), `a ${key} without a ${other}, which jmx_exporter does not send either`);
   }
-  omitUnknownKeys(ssl, ['enabled', 'keyStore', 'trustStore', 'protocols', 'ciphers'], place.at('ssl'), context);
+  omitUnknownKeys(
+    ssl,
+    ['enabled', 'keyStore', 'trustStore', 'protocols', 'ciphers'],
+    place.at('ssl'),
+    context,
+  );
   for (const key of ['protocols', 'ciphers'].filter((each) => ssl && each in ssl)) {
     context.omit(place.at('ssl', key), `ssl.${key}; jvmtap uses the JDK's defaults`);
   }
@@ -105,7 +117,10 @@ function connectionOf(keys: ProcessKeys, place: Place, context: ConfigContext): 
     username: password ? at(place.at('username'), credential('', username, false)) : undefined,
     password: username ? at(place.at('password'), credential('JMX_PASSWORD', password)) : undefined,
     tls: ssl?.enabled ? at(place.at('ssl'), tls) : undefined,
-    timeout: at(place.at('scrapeTimeoutSeconds'), scrapeTimeoutSeconds ? `${scrapeTimeoutSeconds}s` : undefined),
+    timeout: at(
+      place.at('scrapeTimeoutSeconds'),
+      scrapeTimeoutSeconds ? `${scrapeTimeoutSeconds}s` : undefined,
+    ),
   };
 }
 
@@ -125,7 +140,12 @@ function resourceOf({ openTelemetry: otel }: ProcessKeys, place: Place): DraftMa
 }
 
 function outputsOf({ openTelemetry: otel }: ProcessKeys, place: Place, context: ConfigContext): Draft {
-  omitUnknownKeys(otel, Object.keys(processSchema.shape.openTelemetry.unwrap().unwrap().shape), place, context);
+  omitUnknownKeys(
+    otel,
+    Object.keys(processSchema.shape.openTelemetry.unwrap().unwrap().shape),
+    place,
+    context,
+  );
   const port = otel?.protocol === 'http/protobuf' ? 4318 : 4317;
   const headers = Object.entries(otel?.headers ?? {}).map(
     ([name, value]) => [name, credential(`OTLP_${name.toUpperCase().replace(/\W/g, '_')}`, value)] as const,
@@ -142,7 +162,11 @@ function outputsOf({ openTelemetry: otel }: ProcessKeys, place: Place, context: 
   return at(place, { otlp });
 }
 
-function omitServing({ httpServer, startDelaySeconds }: ProcessKeys, place: Place, context: ConfigContext): void {
+function omitServing(
+  { httpServer, startDelaySeconds }: ProcessKeys,
+  place: Place,
+  context: ConfigContext,
+): void {
   if (httpServer) {
     const instead = '/metrics has no login and no TLS until http.bearerToken and http.tls are set';
     context.omit(place.at('httpServer'), `httpServer; ${instead}`);

@@ -70,7 +70,9 @@ export class Families {
 function settle(family: Family): void {
   const { current, previous } = family;
   const { name, type, help } = current[0]!.naming;
-  const prometheusType: PrometheusType = current.every(({ naming }) => naming.type === type) ? type : 'untyped';
+  const prometheusType: PrometheusType = current.every(({ naming }) => naming.type === type)
+    ? type
+    : 'untyped';
   const hasTwins = new Set(current.map(({ labelKey }) => labelKey)).size < current.length;
   const isAlike = prometheusType === family.descriptor?.prometheusType && hasTwins === family.hasTwins;
   // One that was away may have its series from before a change.

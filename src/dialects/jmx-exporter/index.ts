@@ -16,7 +16,10 @@ function toCollector(name: string, tree: Tree, context: DialectContext): Collect
   const { value, place } = context.open(tree);
   const keys = validate(collectorSchema, value ?? {}, place);
   omitUnknownKeys(value, [...Object.keys(collectorSchema.shape), ...PROCESS_KEYS], place, context);
-  for (const [list, { shape }] of Object.entries({ rules: ruleSchema, metricCustomizers: customizerSchema })) {
+  for (const [list, { shape }] of Object.entries({
+    rules: ruleSchema,
+    metricCustomizers: customizerSchema,
+  })) {
     for (const item of itemsAt(tree, list).map((each) => context.open(each))) {
       omitUnknownKeys(item.value, Object.keys(shape), item.place, context);
     }
@@ -26,7 +29,9 @@ function toCollector(name: string, tree: Tree, context: DialectContext): Collect
   }
 
   const selection = new Selection(keys, place, context);
-  const rules = (keys.rules ?? [{}]).map((rule, index) => compileRule(rule, place.at('rules', index), context));
+  const rules = (keys.rules ?? [{}]).map((rule, index) =>
+    compileRule(rule, place.at('rules', index), context),
+  );
   return {
     name,
     fingerprint: fingerprintOf('jmx_exporter', name, keys),

@@ -38,7 +38,9 @@ export class LeafReader {
       this.#kind = kind;
       this.#beanLabels = undefined;
     }
-    return this.#candidates.some(({ rule: { templates } }) => (kind === 'text' ? templates?.value : templates));
+    return this.#candidates.some(({ rule: { templates } }) =>
+      kind === 'text' ? templates?.value : templates,
+    );
   }
 
   /** `beanLabels` is the same object for as long as they are equal. */
@@ -71,7 +73,9 @@ export class LeafReader {
       if (!naming || (naming.value === undefined && typeof value === 'string')) return;
       const [old, sample] = [this.#sample, new Sample(naming, head.slice(0, -': '.length))];
       const isSame =
-        old?.naming.name === naming.name && old.naming.type === naming.type && old.labelKey === sample.labelKey;
+        old?.naming.name === naming.name &&
+        old.naming.type === naming.type &&
+        old.labelKey === sample.labelKey;
       if (!isSame) this.#sample = sample;
       this.#ruleValue = naming.value;
       this.rule = rule;

@@ -28,7 +28,11 @@ export function scalarOf(value: Value | undefined): Scalar | undefined {
   return isStructured(value) && value.kind === 'date' ? value.epochMillis / 1000 : undefined;
 }
 
-export function visitLeaves(leaf: Leaf, value: Value | undefined, visit: (leaf: Leaf, value: Scalar) => void): void {
+export function visitLeaves(
+  leaf: Leaf,
+  value: Value | undefined,
+  visit: (leaf: Leaf, value: Scalar) => void,
+): void {
   const scalar = scalarOf(value);
   if (scalar !== undefined) return visit(leaf, scalar);
   if (!isStructured(value)) return;

@@ -56,7 +56,9 @@ export function namingOf(
   const name = safeName(written, options.lowercaseOutputName);
   if (name === '') return undefined;
 
-  const fromRule = templates.labels.map(([key, label]) => [replace(key, groups), replace(label, groups)] as const);
+  const fromRule = templates.labels.map(
+    ([key, label]) => [replace(key, groups), replace(label, groups)] as const,
+  );
   const labels = [...others, ...Object.entries(beanLabels), ...fromRule]
     .filter(([key, label]) => key !== '' && label !== '')
     .map(([key, label]) => [safeName(key, options.lowercaseOutputLabelNames), label] as const)

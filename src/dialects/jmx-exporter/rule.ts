@@ -40,10 +40,12 @@ const TYPES = new Map<string, PrometheusType>([
 
 export function compileRule(written: WrittenRule, place: Place, context: DialectContext): Rule {
   const { name, help, labels } = written;
-  if (name == null && (labels || help != null)) throw place.error('a rule with labels or help needs a "name"');
+  if (name == null && (labels || help != null))
+    throw place.error('a rule with labels or help needs a "name"');
   if (name != null && written.pattern == null) throw place.error('a rule with a name needs a "pattern"');
   const title = name == null ? 'the rule' : `the rule "${name}"`;
-  const pattern = written.pattern == null ? undefined : patternAt(written.pattern, title, place.at('pattern'));
+  const pattern =
+    written.pattern == null ? undefined : patternAt(written.pattern, title, place.at('pattern'));
 
   const type = TYPES.get(written.type ?? 'UNTYPED');
   if (!type) {
@@ -63,7 +65,12 @@ export function compileRule(written: WrittenRule, place: Place, context: Dialect
     // jmx_exporter loads such a rule, and fails the scrapes in which it matches.
     context.omit(place, `${title}, as ${error.message}; the values that it matches are left out`);
   }
-  const pieces = [templates?.name, templates?.value, templates?.help, ...(templates?.labels.flat() ?? [])].flat();
+  const pieces = [
+    templates?.name,
+    templates?.value,
+    templates?.help,
+    ...(templates?.labels.flat() ?? []),
+  ].flat();
   return {
     label: place.label,
     pattern,
@@ -86,7 +93,10 @@ function patternAt(source: string, title: string, place: Place): JavaPattern {
   }
 }
 
-function templatesOf({ name, value, help, labels }: WrittenRule, pattern: JavaPattern | undefined): Templates {
+function templatesOf(
+  { name, value, help, labels }: WrittenRule,
+  pattern: JavaPattern | undefined,
+): Templates {
   const parse = (written: string): Replacement =>
     parseReplacement(written, pattern?.syntax ?? { groupCount: -1, groupNumbers: new Map() });
   return {

@@ -21,7 +21,13 @@ export const customizerSchema = z.object({
   mbeanFilter: z.object({ domain: text, properties: z.record(z.string(), text).nullish() }),
   attributesAsLabels: texts,
   extraMetrics: z
-    .array(z.object({ name: text, value: z.union([z.string(), z.number(), z.boolean()]), description: text.nullish() }))
+    .array(
+      z.object({
+        name: text,
+        value: z.union([z.string(), z.number(), z.boolean()]),
+        description: text.nullish(),
+      }),
+    )
     .nullish(),
 });
 

@@ -29,7 +29,10 @@ export class Selection {
     private readonly context: DialectContext,
   ) {
     this.patterns = this.#names('includeObjectNames', 'whitelistObjectNames') ?? [ObjectName.parse('*:*')];
-    const always = [NEVER_BEAN, ...(keys.excludeJvmMetrics ? JVM_DOMAINS.map((domain) => `${domain}:*`) : [])];
+    const always = [
+      NEVER_BEAN,
+      ...(keys.excludeJvmMetrics ? JVM_DOMAINS.map((domain) => `${domain}:*`) : []),
+    ];
     this.#excluded = [
       ...(this.#names('excludeObjectNames', 'blacklistObjectNames') ?? []),
       ...always.map((name) => ObjectName.parse(name)),

@@ -36,7 +36,10 @@ export class ExporterTap implements Tap {
     if (attributes.length === 0) return undefined;
     const readerOf = (name: string, description?: string | null): LeafReader => {
       const { domain, properties } = bean;
-      return new LeafReader({ domain, properties, path: [], name, description: description ?? '' }, this.#workshop);
+      return new LeafReader(
+        { domain, properties, path: [], name, description: description ?? '' },
+        this.#workshop,
+      );
     };
 
     const readers = attributes.flatMap((attribute) => {
@@ -49,7 +52,9 @@ export class ExporterTap implements Tap {
       value: constantOf(value),
     }));
     if (readers.length === 0 && extras.length === 0) return undefined;
-    const labelNames = attributes.map(({ name }) => name).filter((name) => attributesAsLabels?.includes(name));
+    const labelNames = attributes
+      .map(({ name }) => name)
+      .filter((name) => attributesAsLabels?.includes(name));
     const binding: BeanBinding = new BeanBinding(readers, extras, labelNames, this.#workshop, () =>
       this.#beans.delete(binding),
     );
