@@ -18,6 +18,8 @@ export interface Collector {
   readonly patterns: readonly ObjectName[];
   /** The metrics whose names are known before any bean is, for the docs and to find clashes at load. */
   readonly metrics: readonly MetricDeclaration[];
+  /** The outputs that its series have paths for, each with the `file:line` that names it. */
+  readonly outputs?: ReadonlyMap<string, string>;
   /** Called once for each life of a JVM: a tap outlasts a reconnect, but not a restart of the target. */
   start(context: TapContext): Tap;
 }

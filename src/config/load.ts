@@ -8,6 +8,7 @@ import { defaultStateDir, resourceFromVariables } from './environment.js';
 import { shortPath } from './files.js';
 import { resolveListener } from './listener.js';
 import type { Place } from './place.js';
+import { checkRoutes } from './routes.js';
 import { configSchema, type ParsedConfig, type TargetConfig } from './schema.js';
 import type { Settings, TargetSettings } from './settings.js';
 import { readSource, type ConfigSource } from './source.js';
@@ -127,6 +128,7 @@ async function load(
   const outputs = delivers ? await resolveOutputs(config.outputs, place.at('outputs'), env).catch(note) : [];
   const http = delivers ? await resolveListener(config.http, place.at('http'), env).catch(note) : undefined;
   if (mistakes.length > 0 || !outputs) throw joinErrors(mistakes);
+  if (delivers) checkRoutes(targets, outputs, warnings);
   if (wanted === 'required' && outputs.length === 0 && !http) {
     // The warnings may hold the reason, such as another tool's output that did not carry over.
     throw new UsageError([...warnings, noOutput(source, place).message].join('\n'));

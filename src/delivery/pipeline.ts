@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Batch, countPoints } from '../model/metric.js';
 import { KINDS } from '../outputs/kinds.js';
+import { withGivenPaths } from '../outputs/lines/given.js';
 import type { OutputStatus } from '../outputs/output.js';
 import type { Parcel, QueuedOutputSettings } from '../outputs/sender.js';
 import { type CancelTimer, type Clock, settlesWithin } from '../support/clock.js';
@@ -77,10 +78,12 @@ export class Pipeline {
     void this.#courier.prepare();
   }
 
-  async push(batch: Batch): Promise<void> {
+  async push(window: Batch): Promise<void> {
+    let batch = window;
     try {
       // The next batch is encoded while this one is synced, so that they can share a sync.
       const { stored } = await this.#intake.run(async () => {
+        if (this.settings.takesGivenPaths) batch = await withGivenPaths(window, this.settings.name);
         const parcel: Parcel =
           this.settings.temporality === 'delta'
             ? await this.#deltas.convert(batch)

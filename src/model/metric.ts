@@ -28,6 +28,16 @@ export interface HistogramValue {
   readonly max: number;
 }
 
+/** A path that a collector gives a series for one Graphite or StatsD output, which has `paths: given`. */
+export interface GivenPath {
+  readonly output: string;
+  readonly path: string;
+  /** What follows the `|` in StatsD. The value goes as it is, whatever the type. Default `g`. */
+  readonly statsdType?: string;
+  /** Sent in place of the series' value. */
+  readonly value?: number;
+}
+
 /** One metric's points as parallel columns, so that a point costs no object. */
 export interface Metric {
   readonly descriptor: MetricDescriptor;
@@ -38,6 +48,7 @@ export interface Metric {
   /** When each total began. Absent for gauges, which cover the batch's window. */
   readonly startMillis?: readonly number[];
   readonly histograms?: readonly HistogramValue[];
+  readonly paths?: readonly (readonly GivenPath[] | undefined)[];
 }
 
 /** One closed window of one resource: the unit that outputs queue and deliver. */

@@ -3,9 +3,12 @@ import type { z } from 'zod';
 import type { Place } from '../config/place.js';
 import type { Environment } from '../config/substitute.js';
 import type { Clock } from '../support/clock.js';
+import { graphiteSchema, resolveGraphite } from './graphite/config.js';
+import type { LineSettings } from './lines/config.js';
 import { otlpSchema, type OtlpSettings, resolveOtlp } from './otlp/config.js';
 import { namesEndpoint } from './otlp/environment.js';
 import type { QueuedOutputSettings, Sender } from './sender.js';
+import { resolveStatsd, statsdSchema } from './statsd/config.js';
 
 export interface OutputKind {
   readonly schema: z.ZodType;
@@ -26,6 +29,18 @@ export const KINDS: Readonly<Record<string, OutputKind>> = {
       settings.protocol === 'grpc'
         ? new (await import('./otlp/grpc.js')).GrpcSender(settings, clock)
         : new (await import('./otlp/http.js')).HttpSender(settings, clock),
+  },
+  graphite: {
+    schema: graphiteSchema,
+    resolve: resolveGraphite,
+    openSender: async (settings: LineSettings, clock) =>
+      (await import('./graphite/sender.js')).graphiteSender(settings, clock),
+  },
+  statsd: {
+    schema: statsdSchema,
+    resolve: resolveStatsd,
+    openSender: async (settings: LineSettings, clock) =>
+      (await import('./statsd/sender.js')).statsdSender(settings, clock),
   },
 };
 

@@ -8,6 +8,8 @@ export interface QueuedOutputSettings extends OutputSettings {
   readonly endpoint: string;
   readonly maxQueueBytes: number;
   readonly temporality: Temporality;
+  /** Whether it takes only the points that a collector has given a path for it. */
+  readonly takesGivenPaths?: boolean;
   readonly maxPointsPerRequest?: number;
   readonly tls?: TlsMaterial;
 }

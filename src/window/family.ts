@@ -1,5 +1,6 @@
 import {
   type Attributes,
+  type GivenPath,
   type HistogramValue,
   type Metric,
   type MetricDescriptor,
@@ -62,6 +63,7 @@ export class Family {
     const values: number[] = [];
     const startMillis: number[] = [];
     const histograms: HistogramValue[] = [];
+    const paths: (readonly GivenPath[])[] = [];
     const summarized: Cell[] = [];
     for (const cell of this.cells.values()) {
       if (cell.summary) summarized.push(cell);
@@ -69,6 +71,7 @@ export class Family {
       if (!(isFresh || (cell.histogram && closing.alive)) || !Number.isFinite(cell.value)) continue;
       const value = cell.histogram?.count ?? cell.value;
       if (!isInt64(value)) this.widen();
+      if (cell.descriptor.paths) paths[values.length] = cell.descriptor.paths;
       attributes.push(cell.attributes);
       values.push(value);
       if (type !== 'gauge') startMillis.push(startOf(cell, closing));
@@ -83,6 +86,7 @@ export class Family {
       values,
       ...(type !== 'gauge' && { startMillis }),
       ...(type === 'histogram' && { histograms }),
+      ...(paths.length > 0 && { paths }),
     };
     return [latest, ...rollups].filter((metric): metric is Metric => !!metric?.values.length);
   }

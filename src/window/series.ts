@@ -1,10 +1,12 @@
-import type { Attributes, MetricDescriptor, Rollup } from '../model/metric.js';
+import type { Attributes, GivenPath, MetricDescriptor, Rollup } from '../model/metric.js';
 
 export interface SeriesDescriptor extends MetricDescriptor {
   /** Adds the gauges NAME.min, NAME.avg and NAME.max over the window. For a counter, of its rate a second. */
   readonly rollup?: readonly Rollup[];
   /** For a total that jvmtap keeps itself, and that so began with the tap rather than with the JVM. */
   readonly startsWithTap?: boolean;
+  /** Of this one series, unlike the rest. */
+  readonly paths?: readonly GivenPath[];
 }
 
 /** Where collectors put their values. Ask once for each series and keep it: asking is the slow part. */
