@@ -13,6 +13,7 @@ export interface TargetRow {
   readonly address: string;
   readonly state: 'up' | 'down' | 'unknown';
   readonly error?: string;
+  readonly lastError?: { readonly message: string; readonly inMillis: number };
   readonly warnings: readonly string[];
   readonly series: number;
   readonly lastSuccessInMillis?: number;

@@ -105,7 +105,7 @@ function* searchSeries(batches: readonly Batch[], query: URLSearchParams): Steps
 }
 
 function targetRow(status: TargetStatus, { clock, history }: PageSources): TargetRow {
-  const { name, address, state, error, warnings, series, lastDurationMillis } = status;
+  const { name, address, state, error, lastError, warnings, series, lastDurationMillis } = status;
   const fromNow = (millis = NaN): number | undefined =>
     Number.isFinite(millis) ? millis - clock.now() : undefined;
   return {
@@ -113,6 +113,7 @@ function targetRow(status: TargetStatus, { clock, history }: PageSources): Targe
     address: shown(address),
     state,
     error: error && shown(error.message),
+    lastError: lastError && { message: shown(lastError.message), inMillis: lastError.atMillis - clock.now() },
     warnings: warnings.map(shown),
     series,
     lastSuccessInMillis: fromNow(status.lastSuccessMillis),

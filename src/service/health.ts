@@ -19,6 +19,8 @@ export interface RunFigures {
 export class Health {
   failure: Failure | undefined;
   lastSuccessMillis: number | undefined;
+  /** Outlasts a recovery. */
+  lastFailure: { readonly message: string; readonly atMillis: number } | undefined;
   #failures = 0;
   #failedAtMillis = 0;
   readonly #startMillis: number;
@@ -47,6 +49,7 @@ export class Health {
     }
     if (failure) this.notices.raise('down', failure.message, 'error');
     else if (kind === 'run') this.lastSuccessMillis = this.clock.now();
+    if (failure) this.lastFailure = { message: failure.message, atMillis: this.clock.now() };
     this.failure = failure;
     this.#failures = failure ? this.#failures + 1 : 0;
     this.#failedAtMillis = this.clock.monotonic();

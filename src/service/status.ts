@@ -9,6 +9,8 @@ export interface TargetStatus {
   /** `unknown` until the first read has ended. */
   readonly state: 'up' | 'down' | 'unknown';
   readonly error?: { readonly type: FailureType; readonly message: string };
+  /** The latest error, also once it has ended. */
+  readonly lastError?: { readonly message: string; readonly atMillis: number };
   /** What costs some metrics while the rest continue. */
   readonly warnings: readonly string[];
   readonly series: number;

@@ -88,12 +88,13 @@ export class Target {
   }
 
   status(): TargetStatus {
-    const { failure, lastSuccessMillis } = this.#health;
+    const { failure, lastFailure, lastSuccessMillis } = this.#health;
     return {
       name: this.settings.name,
       address: describeAddress(this.settings.connection.address),
       state: failure ? 'down' : this.#reader.isConnected ? 'up' : 'unknown',
       error: failure && { type: failure.type, message: redact(failure.message) },
+      lastError: lastFailure && { ...lastFailure, message: redact(lastFailure.message) },
       warnings: this.#notices.messagesBut('down'),
       series: this.#figures.series,
       lastSuccessMillis,

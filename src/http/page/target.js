@@ -57,8 +57,10 @@ function facts({ address, lastSuccessInMillis, lastDurationMillis, nextRunInMill
 }
 
 /** @param {TargetRow} target */
-function troubles({ error, warnings }) {
+function troubles({ error, lastError, warnings }) {
   const notes = [...(error ? [note('bad', error)] : []), ...warnings.map((warning) => note('warn', warning))];
+  if (lastError && !error)
+    notes.push(note('idle', `Last error, ${ago(lastError.inMillis)}: ${lastError.message}`));
   return html('div', { class: 'troubles' }, ...notes);
 }
 

@@ -157,6 +157,15 @@ test('heap, GC pause and allocation rate are plotted as they come', async (t) =>
   }
 });
 
+test("a target's last error is still shown after it has recovered", async (t) => {
+  const page = await open(t, fragmentOf(NAME));
+  await jvm.stop();
+  await shows(page, '.note.bad', /refused/);
+  jvm = await startJvm({ port: jvm.port });
+  await shows(page, '.note.idle', /^Last error, .*; /);
+  await shows(page, '.badge', 'Up');
+});
+
 test('the page follows the colour scheme, and fits a phone', async (t) => {
   const page = await open(t, '', { viewport: { width: 380, height: 700 } });
   await shows(page, '#range', '1,000');
