@@ -4,7 +4,7 @@ import { startLivelyTarget } from '../support/target.js';
 import { scaled } from './common.js';
 import { runSteadily } from './steady.js';
 
-/** Pools grow and shrink by a few threads. One for every hundred targets would pass this. */
+/** Pools grow and shrink by a few threads. One more for every hundred targets would exceed this. */
 const SPARE_THREADS = 8;
 
 export async function fleet(options, cleanUp) {
@@ -22,6 +22,8 @@ export async function fleet(options, cleanUp) {
   const small = await run(scaled(100, options), { warm: options.scale < 1 ? 1 : 0.25, steady: 0 });
   const large = await run(scaled(1000, options), { warm: 0.75, steady: 2 });
 
+  // A smaller run that did not reach every target says nothing about threads.
+  const moreThreads = small.missed === 0 ? large.threads - small.threads : NaN;
   const rows = [
     [`Cores, over ${large.seconds} steady seconds`, large.cores],
     ['Peak RSS, MB', megabytes(large.peakRssBytes)],
@@ -41,11 +43,7 @@ export async function fleet(options, cleanUp) {
       atMost('Missed runs', large.missed, 0),
       atMost('CPU', large.cores, 0.25, ' core'),
       atMost('Peak RSS', megabytes(large.peakRssBytes), 400, ' MB'),
-      atMost(
-        `Threads beyond those of ${small.targets} targets`,
-        large.threads - small.threads,
-        SPARE_THREADS,
-      ),
+      atMost(`Threads beyond those of ${small.targets} targets`, moreThreads, SPARE_THREADS),
     ],
     raw: { small, large },
   };
