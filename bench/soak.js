@@ -24,7 +24,7 @@ const RULE = {
 const EARLY = [0.25, 0.5];
 const LATE = [0.75, 1];
 
-/** A heap saw-tooths, so its floor is compared. The late figure may be `share` of the early one higher, plus `spare`. */
+/** A heap saw-tooths, so its floor is compared. A figure may rise by `share` of itself, plus `spare`. */
 const GAUGES = [
   { key: 'rss', title: 'RSS, MB (median)', of: median, share: 0.05, spare: 4 },
   { key: 'node_heap', title: 'Node heap, MB (floor)', of: least, share: 0.05, spare: 2 },
@@ -100,7 +100,7 @@ console.log(`Measured with \`npm run soak -- --minutes ${options.minutes}\` on $
 
 ${table(head, rows)}
 
-The receiver got ${figure(points)} points, and in the last stretch new beans from ${followed} of ${JVMS} JVMs. \
-jvmtap used ${figure(coresOf(samples) * 100)}% of a core.`);
+The receiver got ${figure(points)} points, and in the last stretch new beans from \
+${followed} of ${JVMS} JVMs. jvmtap used ${figure(coresOf(samples) * 100)}% of a core.`);
 progress(`raw results are in ${saveRaw('soak', { machine, options, results, series, log: service.stderr })}`);
 process.exitCode = followed === JVMS && results.every(({ verdict }) => verdict === 'flat') ? 0 : 1;

@@ -9,9 +9,9 @@ import { JDKS } from '../../test/support/jdks.js';
 export function describeMachine() {
   const java = spawnSync(JDKS[0].tool('java'), ['--version'], { encoding: 'utf8' }).stdout.split('\n')[0];
   return (
-    `${os.availableParallelism()} cores of ${os.cpus()[0].model}, ${Math.round(os.totalmem() / 2 ** 30)} GiB, ` +
-    `Linux ${os.release()}, Node ${process.versions.node}, ${java}. ` +
-    `Load average at the start: ${os.loadavg()[0].toFixed(2)}.`
+    `${os.availableParallelism()} cores of ${os.cpus()[0].model}, ` +
+    `${Math.round(os.totalmem() / 2 ** 30)} GiB, Linux ${os.release()}, Node ${process.versions.node}, ` +
+    `${java}. Load average at the start: ${os.loadavg()[0].toFixed(2)}.`
   );
 }
 

@@ -16,9 +16,9 @@ export function lastWordsOf({ stdout, stderr }) {
 }
 
 /**
- * Runs a tool for `warm` passes and then `passes` more, which are measured. CPU time is taken between the ends
- * of two passes, so it covers whole cycles. A further pass gives the last one time to arrive; with `isSingle`,
- * the tool is stopped as soon as its sink has something. The other settings go to the tool.
+ * Runs a tool for `warm` passes and then `passes` more, which are measured. CPU time is taken between the
+ * ends of two passes, so it covers whole cycles. A further pass gives the last one time to arrive; with
+ * `isSingle`, the tool is stopped as soon as its sink has something. The other settings go to the tool.
  */
 export async function measure(tool, target, { warm, passes, isSingle = false, ...settings }) {
   progress(`${tool.name}: ${warm} + ${passes} passes of ${target.values} values`);

@@ -94,7 +94,7 @@ export async function startUdpSink(pattern) {
   return Object.assign(sink, { port: socket.address().port, stop: () => void socket.close() });
 }
 
-/** Scrapes again and again, asking for gzip as Prometheus does. A port that is not yet open is tried again. */
+/** Scrapes again and again, asking for gzip as Prometheus does. The port need not be open yet. */
 export function startScraper(port, pattern, restMillis) {
   const sink = new TextSink(pattern, (bytes) => String(gunzipSync(bytes)));
   const request = { host: '127.0.0.1', port, path: '/metrics', headers: { 'accept-encoding': 'gzip' } };

@@ -10,5 +10,6 @@ export const TOOLS = [jvmtap, baseline, exporter, jmxfetch, jmxtrans, agent];
 
 export const ABSENT_PEERS = {
   'OpenTelemetry jmx-scraper':
-    'Maven found no release of io.opentelemetry.contrib:opentelemetry-jmx-scraper when this benchmark was written, so it has no launcher here',
+    'Maven found no release of io.opentelemetry.contrib:opentelemetry-jmx-scraper ' +
+    'when this benchmark was written, so it has no launcher here',
 };

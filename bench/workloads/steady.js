@@ -12,8 +12,8 @@ export const periodOf = (options) =>
   Math.min(DEFAULT_PERIOD_MILLIS, scaled(DEFAULT_PERIOD_MILLIS, options, 6000));
 
 /**
- * Runs the service for `warm` periods and then `steady` more. A target's second run comes half a period to one
- * and a half after the start, so from half a period on, each period holds one run of every target.
+ * Runs the service for `warm` periods and then `steady` more. A target's second run comes half a period
+ * to one and a half after the start, so from half a period on, each period holds one run of every target.
  */
 export async function runSteadily(targets, { warm, steady }, options, cleanUp) {
   const periodMillis = periodOf(options);
