@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../support/package.js';
+import { addCheck } from './check.js';
 import { addCollect } from './collect.js';
 import { addDemo } from './demo.js';
 import { reportError, usageOutput } from './exit-code.js';
@@ -24,6 +25,7 @@ const COMMANDS: readonly ((program: Command) => void)[] = [
   addInspections,
   addTop,
   addShell,
+  addCheck,
 ];
 
 const program = new Command('jvmtap')

@@ -86,7 +86,10 @@ async function load(
   });
   await nextTurn();
   const config = validate(configSchema, value, place);
-  if (!config.targets?.length && !config.discovery?.length) {
+  if (config.checks) (await import('../check/named.js')).verifyChecks(config.checks, place.at('checks'));
+  // Checks can take their JVM from the command line.
+  const isForChecks = config.checks !== undefined && wanted !== 'required';
+  if (!config.targets?.length && !config.discovery?.length && !isForChecks) {
     const error = place.at('targets').error('there is nothing to collect from; add "targets" or "discovery"');
     // `targets: []` is meant: a generated config may lose its last target.
     if ('urls' in source || !isMap(value) || !Array.isArray(value.targets)) throw error;
@@ -147,6 +150,7 @@ async function load(
     outputs,
     http,
     java: { options: config.java?.options ?? [] },
+    checks: config.checks,
   };
   return { settings, files, warnings: [...warnings] };
 }

@@ -1,5 +1,6 @@
 // The one declaration of the config: it gives the types, the validation and the JSON Schema.
 import { z } from 'zod';
+import { checksSchema } from '../check/config.js';
 import { discoveryKeys, shardSchema } from '../discovery/config.js';
 import { ROLLUPS } from '../model/metric.js';
 import { outputsSchema } from '../outputs/config.js';
@@ -137,6 +138,7 @@ export const configSchema = z.strictObject({
   shard: shardSchema.optional().describe('Divides the targets among several processes.'),
   outputs: outputsSchema.optional(),
   http: httpSchema.optional().describe('The listener for health, metrics and the status page.'),
+  checks: checksSchema.optional(),
   java: z
     .strictObject({
       options: z

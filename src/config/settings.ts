@@ -1,4 +1,5 @@
 // The config after loading: defaults applied, files read, rules compiled. Nothing here can still be wrong.
+import type { ChecksConfig } from '../check/config.js';
 import type { Collector } from '../collect/collector.js';
 import type { DiscoverySettings, Shard } from '../discovery/settings.js';
 import type { Attributes } from '../model/metric.js';
@@ -17,6 +18,8 @@ export interface Settings {
   readonly outputs: readonly OutputSettings[];
   readonly http?: HttpSettings;
   readonly java: JavaSettings;
+  /** For `jvmtap check`. */
+  readonly checks?: ChecksConfig;
 }
 
 export interface HttpSettings {
