@@ -29,6 +29,12 @@ function isExporterFile(tree: Tree): boolean {
 /** The first row that matches wins. */
 export const DIALECTS: readonly DialectRow[] = [
   {
+    tool: 'jmxtrans',
+    // The others are keys of yaml2jmxtrans.py's input, which is recognised only to be explained.
+    matches: (tree) => hasKey(tree, 'servers', 'graphite_host', 'query_port', 'query_defaults', 'sets'),
+    load: async () => (await import('./jmxtrans/index.js')).jmxtrans,
+  },
+  {
     tool: 'jmx_exporter',
     matches: isExporterFile,
     load: async () => (await import('./jmx-exporter/index.js')).jmxExporter,

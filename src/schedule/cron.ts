@@ -13,17 +13,16 @@ export class CronTimes {
   #lastNext = { after: Infinity, next: Infinity };
   #lastCount = { after: NaN, until: NaN, count: 0 };
 
-  private constructor({ expression, timezone, quartzWeekdays = false }: CronSchedule) {
+  private constructor({ expression, timezone }: CronSchedule) {
     this.#cron = new Cron(expression, {
       // A zone's name loads the time zone data, which UTC does not need.
       ...(timezone === 'UTC' ? { utcOffset: 0 } : { timezone }),
       sloppyRanges: true,
-      alternativeWeekdays: quartzWeekdays,
     });
   }
 
   static of(schedule: CronSchedule): CronTimes {
-    const key = [schedule.expression, schedule.timezone, schedule.quartzWeekdays].join('\n');
+    const key = [schedule.expression, schedule.timezone].join('\n');
     const times = CronTimes.#known.get(key) ?? new CronTimes(schedule);
     CronTimes.#known.set(key, times);
     return times;
@@ -69,7 +68,7 @@ export function cronFault(schedule: CronSchedule, nowMillis: number): string | u
     return `"${expression}" is neither a duration such as 30s nor a cron pattern of 5 or 6 fields`;
   }
   const weekdays = fields[fields.length === 5 ? 4 : 5] ?? '';
-  if (!schedule.quartzWeekdays && expression.includes('?') && /(^|[,+-])\d|^\*\//.test(weekdays)) {
+  if (expression.includes('?') && /(^|[,+-])\d|^\*\//.test(weekdays)) {
     return `"${expression}" has Quartz's "?" and a weekday by number, but Quartz counts Sunday as 1 and cron as 0; write the days by name, such as MON-FRI`;
   }
   try {

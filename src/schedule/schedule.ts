@@ -9,8 +9,6 @@ export interface CronSchedule {
   readonly kind: 'cron';
   readonly expression: string;
   readonly timezone: string;
-  /** Weekdays count from Sunday = 1, as in Quartz. Otherwise Sunday is 0 or 7. */
-  readonly quartzWeekdays?: boolean;
 }
 
 const UNITS = Object.entries({ d: 8.64e7, h: 3.6e6, m: 6e4, s: 1e3 });
