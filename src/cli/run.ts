@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { configSourceOf, otlpOption, type SourceOptions, withConfigSource } from './config-source.js';
+import { keepHeapSmall } from './heap.js';
 
 /** Longer than the service's own deadlines together, and shorter than a supervisor's patience. */
 const LONGEST_STOP_MILLIS = 15_000;
@@ -17,6 +18,7 @@ Examples:
     )
     .action(async (urls: string[], options: SourceOptions & { otlp?: string }, command: Command) => {
       const source = configSourceOf(urls, options, command);
+      keepHeapSmall();
       // Listening from the first moment, so that a signal during the start is handled after it.
       const stopSignal = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
       process.on(

@@ -1,7 +1,7 @@
 import type { ChosenCollector } from '../config/settings.js';
 import type { Metric } from '../model/metric.js';
 import { Quarantine } from '../sources/quarantine.js';
-import type { Connection, Notification } from '../sources/source.js';
+import type { Connection, Fetched, Notification } from '../sources/source.js';
 import type { Clock } from '../support/clock.js';
 import { type SeriesBudget, Window } from '../window/window.js';
 import { BoundBeans } from './bound-beans.js';
@@ -22,8 +22,8 @@ export interface Line {
   readonly connection: Connection;
   /** Whether the JVM tells us of beans that come and go. If not, each run lists them. */
   readonly announcesBeans: boolean;
-  /** Fetches notifications and hands them to every job of the target. */
-  deliverNotifications(): Promise<void>;
+  /** Hands notifications to every job of the target. */
+  readonly deliver: (fetched: Fetched) => void;
 }
 
 export interface CollectorReport {
@@ -81,11 +81,10 @@ export class JobReader {
     if (kind === 'sample' && program.isEmpty && !this.#listens && !this.#taps.some(({ samples }) => samples))
       return;
 
-    const values = await program.read(this.#operations);
+    const values = await program.read(this.#operations, this.#listens ? line.deliver : undefined);
     const pass: Pass = { kind, connection, monotonicMillis: clock.monotonic() };
     if (jvm.startMillis && values.jvmStartMillis && values.jvmStartMillis !== jvm.startMillis)
       throw new JvmChanged();
-    if (this.#listens) await line.deliverNotifications();
     try {
       if (await program.record(values, pass, this.#troubles)) this.#needsListing = true;
       for (const tap of this.#taps) await tap.afterRead?.(pass);
@@ -132,7 +131,7 @@ export class JobReader {
   async #prepare(line: Line, kind: Pass['kind']): Promise<ReadProgram> {
     const { connection } = line;
     const isNewConnection = connection !== this.#connection;
-    if (kind === 'run' && !isNewConnection) await line.deliverNotifications();
+    if (kind === 'run' && !isNewConnection) await connection.notifications?.fetch().then(line.deliver);
     const now = this.context.clock.monotonic();
     const isRefreshDue = now - this.#describedAtMillis >= REFRESH_MILLIS;
     if (isNewConnection || (kind === 'run' && (this.#needsListing || isRefreshDue || !line.announcesBeans))) {

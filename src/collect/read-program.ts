@@ -3,7 +3,7 @@ import type { Value } from '../model/value.js';
 import { Failure } from '../sources/failure.js';
 import type { Quarantine } from '../sources/quarantine.js';
 import { Readings } from '../sources/readings.js';
-import type { BeanRead, Connection, OperationCall, ReadPlan } from '../sources/source.js';
+import type { BeanRead, Connection, Fetched, OperationCall, ReadPlan } from '../sources/source.js';
 import { forEachInTurns } from '../support/turns.js';
 import type { BoundBean } from './bound-beans.js';
 import type { BeanValues, Binding, Pass } from './collector.js';
@@ -94,8 +94,8 @@ export class ReadProgram {
   }
 
   /** An operation that hangs or is refused goes into `quarantine`. */
-  async read(quarantine: Quarantine): Promise<PassValues> {
-    const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read();
+  async read(quarantine: Quarantine, onFetched?: (fetched: Fetched) => void): Promise<PassValues> {
+    const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read(onFetched);
     const results = Readings.ofSize(this.#operations.length);
     for (const [index, { bean, call }] of this.#operations.entries()) {
       const key = `${bean.canonical}\n${call.operation}`;

@@ -3,7 +3,7 @@ import type { Attributes, Batch } from '../model/metric.js';
 import { ObjectName } from '../model/object-name.js';
 import { Failure, type FailureType } from '../sources/failure.js';
 import { openConnection } from '../sources/open.js';
-import type { Connection } from '../sources/source.js';
+import type { Fetched } from '../sources/source.js';
 import type { Clock } from '../support/clock.js';
 import { messageOf } from '../support/errors.js';
 import type { Notices } from '../support/notices.js';
@@ -119,7 +119,7 @@ export class TargetReader {
       return {
         connection,
         announcesBeans: (await connection.notifications?.subscribe([MBEAN_SERVER])) ?? false,
-        deliverNotifications: () => this.#deliver(connection),
+        deliver: (fetched) => this.#deliver(fetched),
       };
     } catch (error) {
       await connection.close();
@@ -143,8 +143,7 @@ export class TargetReader {
     this.#jobs = this.settings.jobs.map(({ collectors }) => new JobReader(collectors, context));
   }
 
-  async #deliver(connection: Connection): Promise<void> {
-    const { notifications = [], lost = false } = (await connection.notifications?.fetch()) ?? {};
+  #deliver({ notifications, lost }: Fetched): void {
     for (const job of this.#jobs) {
       if (lost) job.notifyOfLoss();
       for (const notification of notifications) job.notify(notification);

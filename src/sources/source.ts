@@ -60,8 +60,11 @@ export interface BeanRead {
 }
 
 export interface ReadPlan {
-  /** Fresh values, one slot for each attribute of each BeanRead, in order. */
-  read(): Promise<Readings>;
+  /**
+   * Fresh values, one slot for each attribute of each BeanRead, in order. Given `onFetched`, a source that
+   * has notifications fetches them after the values, which costs less than a call of its own.
+   */
+  read(onFetched?: (fetched: Fetched) => void): Promise<Readings>;
   release(): void;
 }
 
@@ -80,7 +83,13 @@ export interface Notifications {
   /** Beans already subscribed to are passed over. False when one sends nothing, or may not be listened to. */
   subscribe(beans: readonly ObjectName[]): Promise<boolean>;
   /** What arrived since the last fetch, oldest first. Does not wait for more. */
-  fetch(): Promise<{ readonly notifications: readonly Notification[]; readonly lost: boolean }>;
+  fetch(): Promise<Fetched>;
+}
+
+export interface Fetched {
+  readonly notifications: readonly Notification[];
+  /** Whether some were overwritten before they could be fetched. */
+  readonly lost: boolean;
 }
 
 export interface Notification {

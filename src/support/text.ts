@@ -16,7 +16,8 @@ export function printableLines(text: string): string {
 }
 
 export function plural(count: number, noun: string, nouns = `${noun}s`): string {
-  return `${count.toLocaleString('en-US')} ${count === 1 ? noun : nouns}`;
+  // Not toLocaleString, which would load 7 MB of locale data.
+  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? noun : nouns}`;
 }
 
 /** JSON that is safe for a terminal too: JSON.stringify escapes only the lowest controls. */

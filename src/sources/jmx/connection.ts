@@ -1,4 +1,4 @@
-import { Broken, outcomeOf } from '../../bridge/outcomes.js';
+import { Broken, type Outcome, outcomeOf } from '../../bridge/outcomes.js';
 import { ObjectName } from '../../model/object-name.js';
 import { toText, type Value, valueAt } from '../../model/value.js';
 import type { CancelTimer, Clock } from '../../support/clock.js';
@@ -78,7 +78,12 @@ export class JmxConnection implements source.Connection {
 
   prepare(reads: readonly source.BeanRead[]): source.ReadPlan {
     const plan = new JmxPlan(this.#context, reads);
-    return { read: () => this.#inTurn(() => plan.read()), release: () => plan.release() };
+    const read: source.ReadPlan['read'] = async (onFetched) => {
+      const { readings, fetched } = await plan.read(!!onFetched && this.#subscribed.size > 0);
+      onFetched?.(fetched === undefined ? await this.#fetch() : this.#unpack(fetched));
+      return readings;
+    };
+    return { read: (onFetched) => this.#inTurn(() => read(onFetched)), release: () => plan.release() };
   }
 
   invoke(bean: ObjectName, call: source.OperationCall): Promise<Value | Failure> {
@@ -117,14 +122,18 @@ export class JmxConnection implements source.Connection {
     return accepted.length === fresh.length;
   }
 
-  async #fetch(): ReturnType<source.Notifications['fetch']> {
+  async #fetch(): Promise<source.Fetched> {
     const { link } = this.#context;
     if (this.#subscribed.size === 0) return { notifications: [], lost: false };
     const { json } = await link.ask('fetch').catch((error: unknown) => {
       if (error instanceof Broken) return link.ask('fetch');
       throw error;
     });
-    const fetched = outcomeOf(json) as Value;
+    return this.#unpack(outcomeOf(json));
+  }
+
+  #unpack(fetched: Outcome): source.Fetched {
+    if (fetched instanceof Failure) throw fetched;
     const notifications = (valueAt(fetched, 'notifications') as Value[]).flatMap((item) =>
       beanNamed(valueAt(item, 'bean')).map((bean) => ({
         bean,

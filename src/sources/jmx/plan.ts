@@ -1,5 +1,5 @@
 import { encodeFields } from '../../bridge/fields.js';
-import { MISSING, outcomeOf } from '../../bridge/outcomes.js';
+import { MISSING, type Outcome, outcomeOf } from '../../bridge/outcomes.js';
 import type { ObjectName } from '../../model/object-name.js';
 import { entriesOf, type Value } from '../../model/value.js';
 import { forEachInTurns } from '../../support/turns.js';
@@ -54,22 +54,27 @@ export class JmxPlan {
     private readonly reads: readonly BeanRead[],
   ) {}
 
-  async read(): Promise<Readings> {
+  /** `fetched` is undefined unless notifications were asked for and the read went smoothly. */
+  async read(fetches: boolean): Promise<{ readings: Readings; fetched: Outcome }> {
     const held = this.context.quarantine.held().join('\n');
     const definition = held === this.#definedWithout ? '' : await this.#define(held !== '');
     const { json, numbers, kinds } = await this.context.link.ask(
       'read',
-      encodeFields([this.#id]) + definition,
+      encodeFields([this.#id, Number(fetches)]) + definition,
     );
     this.#definedWithout = held;
 
-    const [others, troubles] = json as [[slot: number, unknown][], [call: number, unknown][]];
+    const [others, troubles, fetched] = json as [
+      [slot: number, unknown][],
+      [call: number, unknown][],
+      unknown,
+    ];
     const values = new Map(this.#withheld as [number, Value | Failure][]);
     await forEachInTurns(others, ([slot, outcome]) => values.set(slot, outcomeOf(outcome) ?? null));
     const readings = new Readings(numbers, kinds, values);
     const singles = await this.#retryBulks(troubles, readings);
     await this.#readSingly([...singles, ...this.#missing(readings)], readings);
-    return readings;
+    return { readings, fetched: outcomeOf(fetched) };
   }
 
   release(): void {

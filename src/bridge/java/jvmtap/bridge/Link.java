@@ -42,14 +42,16 @@ final class Link {
     return Result.of("[" + String.join(",", outcomes) + "]");
   }
 
-  /** The plan's definition follows its id when it is new or has changed. */
+  /** Takes the plan's id, whether to fetch notifications too, and its definition if that is new or has changed. */
   Result read(Fields fields) throws Failure {
     int id = fields.integer();
+    boolean fetches = fields.integer() != 0;
     if (fields.hasMore()) plans.put(id, plan(fields));
     Plan plan = plans.get(id);
     Readings readings = new Readings(plan.calls(), plan.slots(), maxReplyBytes);
     plan.batch().run(readings);
-    return readings.result();
+    // After trouble, Node first finds out whether the target is still there.
+    return readings.result(fetches && !readings.hasTroubles() ? fetch().json() : Json.of(Json.NO_OUTCOME));
   }
 
   Result fetch() throws Failure {

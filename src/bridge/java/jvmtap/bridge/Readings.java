@@ -48,13 +48,20 @@ final class Readings implements Session.Outcomes {
     }
   }
 
-  /** The JSON is a pair of lists: [slot, outcome] for what is no plain number, [call, outcome] for troubles. */
-  Result result() {
+  boolean hasTroubles() {
+    for (Object trouble : troubles) {
+      if (trouble != null) return true;
+    }
+    return false;
+  }
+
+  /** The JSON lists [slot, outcome] for what is no plain number, then [call, outcome] for troubles. */
+  Result result(String notifications) {
     StringJoiner troubled = new StringJoiner(",", "[", "]");
     for (int call = 0; call < troubles.length; call++) {
       if (troubles[call] != null) troubled.add("[" + call + "," + Json.of(troubles[call]) + "]");
     }
-    return new Result("[" + others + "," + troubled + "]", numbers, kinds);
+    return new Result("[" + others + "," + troubled + "," + notifications + "]", numbers, kinds);
   }
 
   private void put(int slot, Object value) {
