@@ -9,7 +9,7 @@ const LOOK_MILLIS = 2000;
  * four times its live data. Only the command does this; the library leaves its host's heap alone.
  */
 export function keepHeapSmall(): void {
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=30');
   setFlagsFromString('--semi-space-growth-factor=1');
   const timer = setInterval(() => {
     if (getHeapStatistics().used_heap_size < BUSY_HEAP_BYTES) return;

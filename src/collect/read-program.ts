@@ -148,7 +148,8 @@ export class ReadProgram {
         }
       }
     }
-    if (attributes.length > 0) this.#reads.push({ bean, attributes });
+    // The copy has no spare room, which would add up over a fleet.
+    if (attributes.length > 0) this.#reads.push({ bean, attributes: attributes.slice() });
     this.#slotCount += attributes.length;
   }
 }

@@ -45,7 +45,11 @@ export interface NumberUse {
 /** Binds the attributes that this JVM has; they differ by version, vendor and operating system. */
 export function bindNumbers(info: BeanInfo, wanted: readonly NumberUse[]): Binding | undefined {
   const uses = wanted.filter(({ attribute }) => hasAttribute(info, attribute));
-  if (uses.length === 0) return undefined;
+  return uses.length > 0 ? bindingOf(uses) : undefined;
+}
+
+/** A function of its own, so that the binding's closure does not keep the MBeanInfo alive. */
+function bindingOf(uses: readonly NumberUse[]): Binding {
   return {
     inputs: uses.map(({ attribute, sampled }): Input => ({ attribute, sampled })),
     record(values: BeanValues, pass: Pass): void {

@@ -7,6 +7,7 @@ import {
   type Rollup,
   ROLLUPS,
 } from '../model/metric.js';
+import { memoized } from '../support/memoized.js';
 import type { Cell } from './cell.js';
 import type { SeriesDescriptor } from './series.js';
 
@@ -24,6 +25,28 @@ export function rollupDescriptor(of: MetricDescriptor, rollup: Rollup): MetricDe
   };
 }
 
+// A fleet's targets share these, rather than each holding its own and making more with every run.
+const exportedOf = memoized(
+  ({
+    name,
+    description,
+    unit,
+    type,
+    valueType,
+    bounds,
+    prometheusType,
+  }: SeriesDescriptor): MetricDescriptor => ({
+    ...{ name, description, unit, type, valueType },
+    ...(bounds && { bounds }),
+    ...(prometheusType && { prometheusType }),
+  }),
+);
+const rollupsOf = memoized((of: MetricDescriptor): Record<Rollup, MetricDescriptor> => ({
+  min: rollupDescriptor(of, 'min'),
+  avg: rollupDescriptor(of, 'avg'),
+  max: rollupDescriptor(of, 'max'),
+}));
+
 export interface Closing {
   readonly pass: number;
   readonly window: number;
@@ -39,16 +62,8 @@ export class Family {
   readonly cells = new Map<string, Cell>();
   descriptor: MetricDescriptor;
 
-  constructor({ name, description, unit, type, valueType, bounds, prometheusType }: SeriesDescriptor) {
-    this.descriptor = {
-      name,
-      description,
-      unit,
-      type,
-      valueType,
-      ...(bounds && { bounds }),
-      ...(prometheusType && { prometheusType }),
-    };
+  constructor(first: SeriesDescriptor) {
+    this.descriptor = exportedOf(first);
   }
 
   /** One double makes the whole metric double, for good: a value is never truncated. */
@@ -78,7 +93,7 @@ export class Family {
       if (cell.histogram) histograms.push(cell.histogram.snapshot());
     }
 
-    const rollups = ROLLUPS.map((rollup) => this.#rolledUp(summarized, rollup));
+    const rollups = summarized.length > 0 ? ROLLUPS.map((rollup) => this.#rolledUp(summarized, rollup)) : [];
     for (const cell of summarized) cell.summary = undefined;
     const latest: Metric = {
       descriptor: this.descriptor,
@@ -99,7 +114,7 @@ export class Family {
     const values = cells.map(({ summary }) => summary?.[rollup] ?? NaN);
     if (rollup !== 'avg' && this.descriptor.type !== 'counter' && !values.every(isInt64)) this.widen();
     const attributes = cells.map((cell) => cell.attributes);
-    return { descriptor: rollupDescriptor(this.descriptor, rollup), attributes, values };
+    return { descriptor: rollupsOf(this.descriptor)[rollup], attributes, values };
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Attributes, Metric } from '../model/metric.js';
 import type { Clock } from '../support/clock.js';
+import { memoized } from '../support/memoized.js';
 import type { Notices } from '../support/notices.js';
 import { Cell, type CellHost } from './cell.js';
 import { Family } from './family.js';
@@ -22,16 +23,9 @@ export function seriesBudget(limit: number): SeriesBudget {
   return { limit, used: 0, dropped: { series_limit: 0, clash: 0 } };
 }
 
-const labelKeys = new WeakMap<Attributes, string>();
-
-function labelKeyOf(attributes: Attributes): string {
-  let key = labelKeys.get(attributes);
-  if (key === undefined) {
-    key = JSON.stringify(Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1)));
-    labelKeys.set(attributes, key);
-  }
-  return key;
-}
+const labelKeyOf = memoized((attributes: Attributes): string =>
+  JSON.stringify(Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1))),
+);
 
 function weightOf(cell: Cell): number {
   return 1 + (cell.descriptor.rollup?.length ?? 0);

@@ -11,6 +11,8 @@ import { type NativeMemory, type NmtSummary, parseNmtSummary } from './parse.js'
 const FLAG = '-XX:NativeMemoryTracking=summary';
 const UNAVAILABLE = 'nmt.unavailable';
 const FAILING = 'nmt.failing';
+/** A JVM has about thirty; this bounds what one that invents new ones can make us remember. */
+const MOST_CATEGORIES = 200;
 
 function declareMetrics(rollup: readonly Rollup[]) {
   const pair = (prefix: string, whose: string, attributes?: string[]) => ({
@@ -39,7 +41,7 @@ type MemorySeries = Record<'reserved' | 'committed', Series>;
 
 class NmtTap implements Tap {
   readonly #total: MemorySeries;
-  #categories = new Map<string, MemorySeries>();
+  readonly #categories = new Map<string, MemorySeries>();
   #scale: 'B' | 'KB' = 'B';
   /** `unavailable` lasts as long as the JVM does; while `failing`, only runs try again. */
   #state: 'working' | 'failing' | 'unavailable' = 'working';
@@ -92,15 +94,16 @@ class NmtTap implements Tap {
     notices.clear(FAILING, 'NMT is being read again');
     setMemory(this.#total, total);
 
-    const previous = this.#categories;
-    this.#categories = new Map();
+    if (this.#categories.size > MOST_CATEGORIES) this.#categories.clear();
     for (const [label, memory] of categories) {
-      const series =
-        previous.get(label) ??
-        seriesOf(recorder, this.metrics.category, BEANS.diagnosticCommand.text, {
-          'jvm.nmt.category': label,
-        });
-      this.#categories.set(label, series);
+      let series = this.#categories.get(label);
+      if (!series) {
+        // A copy, since a slice of the reply would keep all of it in memory.
+        const category = structuredClone(label);
+        const labels = { 'jvm.nmt.category': category };
+        series = seriesOf(recorder, this.metrics.category, BEANS.diagnosticCommand.text, labels);
+        this.#categories.set(category, series);
+      }
       setMemory(series, memory);
     }
   }

@@ -101,7 +101,9 @@ export class JmxPlan {
         }
       }
       if (members.length === 0) return;
-      this.#bulks.push({ kind: 'READ', bean, members, slots });
+      // Arrays that grew by push have spare room, which would add up over a fleet.
+      const isWhole = members.length === attributes.length;
+      this.#bulks.push({ kind: 'READ', bean, members: isWhole ? attributes : members, slots: slots.slice() });
       parts.push(encodeFields([bean.text, members, ...slots]));
     });
     return encodeFields([slot]) + parts.join('');
