@@ -39,4 +39,9 @@ export const DIALECTS: readonly DialectRow[] = [
     matches: isExporterFile,
     load: async () => (await import('./jmx-exporter/index.js')).jmxExporter,
   },
+  {
+    tool: 'jmxfetch',
+    matches: (tree) => hasKey(tree, 'init_config', 'instances', 'jmx_metrics', 'filters'),
+    load: async () => (await import('./jmxfetch/index.js')).jmxfetch,
+  },
 ];
