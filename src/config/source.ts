@@ -76,9 +76,11 @@ export async function readConfigFiles(
   const foreign: ConfigFiles['foreign'][number][] = [];
   for (const [row, byFile] of byDialect) {
     const trees = [...byFile.values()];
-    const draft = await (await row.load()).toConfig?.(trees, context);
+    const passedOver = new Set<Tree>();
+    const passOver = (one: Tree): void => void passedOver.add(one);
+    const draft = await (await row.load()).toConfig?.(trees, { ...context, passOver });
     if (draft) foreign.push({ tool: row.tool, draft, spot: trees[0]! });
-    else ruleFiles.push(...byFile.keys());
+    for (const [file, one] of byFile) if (!draft || passedOver.has(one)) ruleFiles.push(file);
   }
   if (own.length > 0 || foreign.length > 0) return { own, foreign, ruleFiles };
   throw tree && !context.isFolder

@@ -37,4 +37,6 @@ export interface ConfigContext extends DialectContext {
   readonly isFolder: boolean;
   /** Whether the command line gives targets. They join `targets`, and so get the result's `defaults`. */
   readonly hasTargets: boolean;
+  /** Marks one of a folder's files as only a collector, when others of them do make a config. */
+  passOver(tree: Tree): void;
 }

@@ -1,7 +1,7 @@
 // What reading any tool's file needs.
 import { createHash } from 'node:crypto';
 import type { Place } from '../config/place.js';
-import { isMap } from '../config/tree.js';
+import { isMap, type Tree } from '../config/tree.js';
 import { didYouMean } from '../support/suggest.js';
 import type { DialectContext } from './dialect.js';
 
@@ -18,6 +18,12 @@ export function omitUnknownKeys(
     const [word = ''] = key.split(/[\s:=]/, 1);
     context.omit(place.at(key), `the unknown key "${word}"${didYouMean(word, known)}`);
   }
+}
+
+/** For what `import` prints as it is: a key that is not known to be harmless may hold a secret. */
+export function onlyKeys(tree: Tree, keys: readonly string[]): Tree {
+  if (tree.kind !== 'map') return tree;
+  return { ...tree, entries: new Map([...tree.entries].filter(([key]) => keys.includes(key))) };
 }
 
 export function fingerprintOf(...parts: readonly unknown[]): string {

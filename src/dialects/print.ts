@@ -64,7 +64,7 @@ export function printDraft(draft: DraftMap, origin: string, variables: Variables
 function scalarOf(value: unknown): Scalar {
   const scalar = new Scalar(value);
   if (typeof value !== 'string') return scalar;
-  if (printable(value) !== value || value === '<<') scalar.type = 'QUOTE_DOUBLE';
+  if (printable(value) !== value || /^(<<$|\ufeff)/.test(value)) scalar.type = 'QUOTE_DOUBLE';
   else if (/[\\"]/.test(value)) scalar.type = 'QUOTE_SINGLE';
   return scalar;
 }

@@ -1,13 +1,13 @@
 // A jmx_exporter file as a whole config: its target, its OpenTelemetry output, and itself as the collector.
 import type { Place } from '../../config/place.js';
-import { withoutKeys, type Tree } from '../../config/tree.js';
+import type { Tree } from '../../config/tree.js';
 import { validate } from '../../config/validate.js';
 import type { ConfigContext } from '../dialect.js';
 import { at, commented, hidden, literal, verbatim, type Draft, type DraftMap } from '../draft.js';
-import { omitUnknownKeys } from '../foreign.js';
-import { collectorSchema, processSchema, type ProcessKeys } from './schema.js';
+import { omitUnknownKeys, onlyKeys } from '../foreign.js';
+import { toCollector } from './collector.js';
+import { COLLECTOR_KEYS, collectorSchema, PROCESS_KEYS, processSchema, type ProcessKeys } from './schema.js';
 
-const PROCESS_KEYS = Object.keys(processSchema.shape);
 const VARIABLE = /^\$\{\s*(\w+)\s*\}$/;
 
 const WHY_KEPT =
@@ -20,8 +20,8 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
   });
   // In a folder, a file that names no JVM is a collector for others to list.
   const configs = files.filter(({ keys }) => !context.isFolder || keys.hostPort || keys.jmxUrl);
-  const [first] = configs;
-  if (!first) return undefined;
+  for (const file of files) if (!configs.includes(file)) context.passOver(file.tree);
+  if (configs.length === 0) return undefined;
 
   const targets: Draft[] = [];
   let defaults: DraftMap | undefined;
@@ -33,7 +33,11 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
       const instead = "jvmtap's jvm collector gives those figures under OpenTelemetry's names";
       context.omit(place, `the Java agent's own jvm_* and process_* metrics; ${instead}`);
     }
-    const rules = { use: { jmx_exporter: verbatim(withoutKeys(tree, PROCESS_KEYS), place) } };
+    omitUnknownKeys(value, [...COLLECTOR_KEYS, ...PROCESS_KEYS], place, context);
+    const own = onlyKeys(tree, COLLECTOR_KEYS);
+    // For the mistakes and omissions, which `import` lists without loading its result.
+    if (context.purpose === 'import') toCollector('', own, context);
+    const rules = { use: { jmx_exporter: verbatim(own, place) } };
     const shared = {
       ...connectionOf(keys, place, context),
       ...resourceOf(keys, place),

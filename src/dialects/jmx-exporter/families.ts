@@ -13,7 +13,7 @@ export class Sample {
   constructor(
     readonly naming: Naming,
     /** The match string without the value. */
-    readonly origin: string,
+    readonly objectName: string,
   ) {
     this.labelKey = JSON.stringify(naming.labels);
   }
@@ -30,7 +30,11 @@ interface Family {
 export class Families {
   readonly #byName = new Map<string, Family>();
 
-  constructor(private readonly recorder: Recorder) {}
+  constructor(
+    private readonly recorder: Recorder,
+    /** One for all: a series that passes from one bean to another must not be summed. */
+    private readonly origin: string,
+  ) {}
 
   add(sample: Sample, value: number): void {
     const { name } = sample.naming;
@@ -43,11 +47,11 @@ export class Families {
   /** Records what was added since the last time. */
   async publish(): Promise<void> {
     await forEachInTurns(this.#take(), ([{ descriptor, hasTwins }, sample]) => {
-      const { naming, origin } = sample;
+      const { naming, objectName } = sample;
       sample.series ??= this.recorder.series(
         descriptor!,
-        hasTwins ? { ...naming.labels, _objectname: origin } : naming.labels,
-        origin,
+        hasTwins ? { ...naming.labels, _objectname: objectName } : naming.labels,
+        this.origin,
       );
       sample.series.set(sample.value);
     });

@@ -1,54 +1,6 @@
 // The files of Prometheus's jmx_exporter.
-import type { Collector } from '../../collect/collector.js';
-import { isMap, itemsAt, withoutKeys, type Tree } from '../../config/tree.js';
-import { validate } from '../../config/validate.js';
-import type { Dialect, DialectContext } from '../dialect.js';
-import { fingerprintOf, omitUnknownKeys } from '../foreign.js';
+import type { Dialect } from '../dialect.js';
+import { toCollector } from './collector.js';
 import { configOf } from './config.js';
-import { compileRule } from './rule.js';
-import { collectorSchema, customizerSchema, processSchema, ruleSchema } from './schema.js';
-import { Selection } from './selection.js';
-import { ExporterTap } from './tap.js';
 
-const PROCESS_KEYS = Object.keys(processSchema.shape);
-
-function toCollector(name: string, tree: Tree, context: DialectContext): Collector {
-  const { value, place } = context.open(tree);
-  const keys = validate(collectorSchema, value ?? {}, place);
-  omitUnknownKeys(value, [...Object.keys(collectorSchema.shape), ...PROCESS_KEYS], place, context);
-  for (const [list, { shape }] of Object.entries({
-    rules: ruleSchema,
-    metricCustomizers: customizerSchema,
-  })) {
-    for (const item of itemsAt(tree, list).map((each) => context.open(each))) {
-      omitUnknownKeys(item.value, Object.keys(shape), item.place, context);
-    }
-  }
-  for (const key of PROCESS_KEYS.filter((each) => isMap(value) && value[each])) {
-    context.omit(place.at(key), `${key}, as a collector only says what to collect; set it in the config`);
-  }
-
-  const selection = new Selection(keys, place, context);
-  const rules = (keys.rules ?? [{}]).map((rule, index) =>
-    compileRule(rule, place.at('rules', index), context),
-  );
-  return {
-    name,
-    fingerprint: fingerprintOf('jmx_exporter', name, keys),
-    patterns: rules.length > 0 ? selection.patterns : [],
-    metrics: [],
-    start: (tapContext) => new ExporterTap(rules, keys, selection, tapContext),
-  };
-}
-
-export const jmxExporter: Dialect = {
-  toCollector,
-  toConfig(trees, context) {
-    const config = configOf(trees, context);
-    // For the mistakes and omissions, which `import` lists without loading its result.
-    if (config && context.purpose === 'import') {
-      for (const tree of trees) toCollector('', withoutKeys(tree, PROCESS_KEYS), context);
-    }
-    return config;
-  },
-};
+export const jmxExporter: Dialect = { toCollector, toConfig: configOf };

@@ -81,6 +81,9 @@ export const processSchema = z.object({
     .nullish(),
 });
 
+export const COLLECTOR_KEYS = Object.keys(collectorSchema.shape);
+export const PROCESS_KEYS = Object.keys(processSchema.shape);
+
 export type WrittenRule = z.output<typeof ruleSchema>;
 export type Customizer = z.output<typeof customizerSchema>;
 export type CollectorKeys = z.output<typeof collectorSchema>;

@@ -20,9 +20,10 @@ export class ExporterTap implements Tap {
     rules: readonly Rule[],
     options: CollectorKeys,
     private readonly selection: Selection,
+    label: string,
     context: TapContext,
   ) {
-    const [allowance, families] = [new Allowance(context), new Families(context.recorder)];
+    const [allowance, families] = [new Allowance(context), new Families(context.recorder, label)];
     this.#workshop = { rules, options, allowance, families };
   }
 

@@ -4,7 +4,7 @@ import { itemsAt, withoutKeys, type Tree } from '../../config/tree.js';
 import { validate } from '../../config/validate.js';
 import type { ConfigContext } from '../dialect.js';
 import { at, commented, hidden, literal, verbatim, type Draft, type DraftMap } from '../draft.js';
-import { omitUnknownKeys } from '../foreign.js';
+import { omitUnknownKeys, onlyKeys } from '../foreign.js';
 import { checkNameOf, toCollector } from './collector.js';
 import {
   collectingSchema,
@@ -30,7 +30,7 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
     const { value, place } = context.open(tree);
     const file = validate(fileSchema, value, place);
     if (!file.instances?.length && context.isFolder) {
-      context.warn(place, 'this file has no instances, so it counts only where a target lists it');
+      context.passOver(tree);
       continue;
     }
     omitUnknownKeys(value, Object.keys(fileSchema.shape), place, context);
@@ -85,15 +85,6 @@ export function configOf(trees: readonly Tree[], context: ConfigContext): DraftM
 function defaultName(tree: Tree, { host, port, process_name_regex: process }: Instance): string | undefined {
   const where = process ?? (host && `${host}-${port}`);
   return where ? `${checkNameOf(tree)}-${where}` : undefined;
-}
-
-function onlyKeys(tree: Tree, keys: readonly string[]): Tree {
-  return tree.kind === 'map'
-    ? withoutKeys(
-        tree,
-        [...tree.entries.keys()].filter((key) => !keys.includes(key)),
-      )
-    : tree;
 }
 
 /** The file with one instance, and no key that may hold a secret. What the file's name implied is written out. */

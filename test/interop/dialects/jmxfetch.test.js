@@ -1,0 +1,39 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { startJvm } from '../../support/jvm.js';
+import { startTomcat } from '../servers/tomcat.js';
+import { readWithBoth } from './jmxfetch.js';
+
+/** Releases after the one under test added these. */
+const NEWER = /^jvm\.(buffer_pool|gc\.metaspace_size)|name:Tenured Gen/;
+
+/** The JVM's own figures change between two reads, so only their names and tags are compared. */
+function assertAgree(t, { ours, theirs }, fewest) {
+  const comparable = (series) =>
+    [...series]
+      .filter(([key]) => !NEWER.test(key))
+      .map(([key, value]) => (key.startsWith('jvm.') ? key : `${key} ${value}`))
+      .sort();
+  assert.deepEqual(comparable(ours), comparable(theirs));
+  assert.ok(theirs.size >= fewest, `only ${theirs.size} series`);
+  t.diagnostic(`${theirs.size} series agree`);
+}
+
+test('on aliases, tags, values, fields, tables and rates', async (t) => {
+  const jvm = await startJvm({ main: 'fixture.DialectBeans' });
+  t.after(() => jvm.stop());
+  const text = readFileSync(new URL('../../fixtures/dialects/shop.jmxfetch.yaml', import.meta.url), 'utf8');
+  assertAgree(t, await readWithBoth(t, jvm, text), 35);
+});
+
+test('on all of Tomcat', async (t) => {
+  const tomcat = await startTomcat();
+  t.after(() => tomcat.stop());
+  const text = `
+    init_config:
+      new_gc_metrics: true
+      conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache] } }]
+    instances: [{ name: tomcat }]`;
+  assertAgree(t, await readWithBoth(t, tomcat, text), 300);
+});
