@@ -9,6 +9,7 @@ import { startReader } from '../../support/harness.js';
 import { JDKS } from '../../support/jdks.js';
 import { startProcess } from '../../support/process.js';
 import { waitFor } from '../../support/wait.js';
+import { LIMIT_MILLIS } from '../servers/launch.js';
 import { mavenJar } from '../support/maven.js';
 
 /** The last release that Maven Central serves. */
@@ -24,17 +25,22 @@ async function realSeries(folder) {
     for (const line of String(message).split('\n')) {
       const [, name, value, tags] = /^([^:|]+):([^|]+)\|\w+\|#(.*)$/.exec(line) ?? [];
       if (name) series.set(keyOf(name, tags.split(',')), Number(value));
-      else if (line.startsWith('_sc|')) runs++;
+      else if (/^_sc\|[^|]+\|0/.test(line)) runs++;
     }
   });
   await once(socket.bind(0, '127.0.0.1'), 'listening');
   const jmxfetch = startProcess(JDKS[0].tool('java'), [
     ...['-Xmx128m', '-XX:TieredStopAtLevel=1', '-jar', await mavenJar(ARTIFACT)],
     ...['--conf_directory', folder, '--check', 'shop.yaml', '--check_period', '1000'],
-    ...['--reporter', `statsd:127.0.0.1:${socket.address().port}`, '--log_level', 'WARN', 'collect'],
+    ...['--collection_timeout', '300', '--reconnection_timeout', '300'],
+    ...['--reporter', `statsd:127.0.0.1:${socket.address().port}`, '--log_level', 'ERROR', 'collect'],
   ]);
   try {
-    await waitFor('four runs of jmxfetch', () => runs >= 4);
+    await waitFor(
+      () => `jmxfetch:\n${jmxfetch.stdout}${jmxfetch.stderr}`,
+      () => runs >= 3,
+      LIMIT_MILLIS,
+    );
   } finally {
     await jmxfetch.stop();
     socket.close();
