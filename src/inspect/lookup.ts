@@ -8,6 +8,8 @@ import { plural } from '../support/text.js';
 
 export const EVERY_BEAN = ObjectName.parse('*:*');
 const MOST_NAMES_SHOWN = 10;
+/** True of the service, but the next command does try again. */
+const QUARANTINE_REMARK = '; it is left alone for a while';
 
 export function byText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;
@@ -54,7 +56,12 @@ export async function readAll(
 ): Promise<Map<string, Value | Failure>[]> {
   const plan = connection.prepare(reads.filter(({ attributes }) => attributes.length > 0));
   const readings = await plan.read().finally(() => plan.release());
-  const outcomeAt = (slot: number): Value | Failure => readings.failure(slot) ?? readings.value(slot) ?? null;
+  const outcomeAt = (slot: number): Value | Failure => {
+    const failure = readings.failure(slot);
+    return failure
+      ? new Failure(failure.type, failure.message.replace(QUARANTINE_REMARK, ''))
+      : (readings.value(slot) ?? null);
+  };
   let slot = 0;
   return reads.map(({ attributes }) => new Map(attributes.map((name) => [name, outcomeAt(slot++)])));
 }

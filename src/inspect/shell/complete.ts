@@ -47,10 +47,7 @@ async function offersFor(before: readonly string[], begun: string, vocabulary: V
   if (!TAKES_BEAN.includes(command)) return [];
   if (written === undefined) {
     const beans = await session.read((connection) => connection.search([EVERY_BEAN]));
-    const offers = beanOffers(
-      beans.map(({ text }) => text),
-      begun,
-    );
+    const offers = beanOffers(beans, begun);
     return command === 'query' ? offers.map(([text]) => [text, false]) : offers;
   }
   const bean = ObjectName.parse(written);
@@ -64,18 +61,33 @@ async function offersFor(before: readonly string[], begun: string, vocabulary: V
   return session.read((connection) => keyOffers(connection, bean, attribute, begun));
 }
 
-/** Up to the next colon or comma at which they differ, so that thousands of beans do not flood the screen. */
-function beanOffers(names: readonly string[], begun: string): Offer[] {
-  const fitting = names.filter((name) => name.startsWith(begun));
+/** Up to the first key at which they differ, so that thousands of beans do not flood the screen. */
+function beanOffers(beans: readonly ObjectName[], begun: string): Offer[] {
+  const fitting = beans
+    .map((bean) => stagesOf(bean, begun))
+    .filter((stages) => stages.at(-1)!.startsWith(begun));
   for (let from = begun.length; ;) {
-    const offers = fitting.map((name): Offer => {
-      const end = from + name.slice(from).search(/[:,]|$/) + 1;
-      return [name.slice(0, end), end > name.length];
+    const offers = fitting.map((stages): Offer => {
+      const next = stages.slice(0, -1).find(({ length }) => length > from);
+      return [next ?? stages.at(-1)!, next === undefined];
     });
     const [first] = offers;
     if (!first || first[1] || offers.some(([text]) => text !== first[0])) return offers;
     from = first[0].length;
   }
+}
+
+/** A name as it grows, key by key. Keys may stand in any order, so those typed go first, and then `type`. */
+function stagesOf({ domain, properties }: ObjectName, begun: string): string[] {
+  const left = [...properties].sort(([a], [b]) => Number(b === 'type') - Number(a === 'type'));
+  const stages = [`${domain}:`];
+  while (left.length > 0) {
+    const typed = begun.slice(stages.at(-1)!.length);
+    const at = left.findIndex(([key]) => typed.startsWith(`${key}=`) || key.startsWith(typed));
+    const [property] = left.splice(Math.max(0, at), 1);
+    stages.push(`${stages.at(-1)}${property!.join('=')}${left.length > 0 ? ',' : ''}`);
+  }
+  return stages;
 }
 
 function membersFor(command: string, { attributes, operations }: BeanInfo, begun: string): string[] {

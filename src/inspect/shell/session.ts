@@ -2,7 +2,7 @@
 import { ObjectName } from '../../model/object-name.js';
 import { Failure, type FailureType } from '../../sources/failure.js';
 import { openConnection } from '../../sources/open.js';
-import type { Connection } from '../../sources/source.js';
+import type { Connection, ReadPlan } from '../../sources/source.js';
 import { systemClock } from '../../support/clock.js';
 import { Pool } from '../../support/turns.js';
 import { type ChosenTarget, named } from '../targets.js';
@@ -16,6 +16,7 @@ export class Session {
   readonly #turns = new Pool(1);
   #connection: Connection | undefined;
   #abort = new AbortController();
+  #holdsFailure = false;
 
   constructor(readonly target: ChosenTarget) {}
 
@@ -66,13 +67,30 @@ export class Session {
   async #attempt<T>(work: (connection: Connection) => Promise<T>, signal: AbortSignal): Promise<T> {
     if (signal.aborted) throw new Failure('connection', 'the connection is closed');
     try {
-      return await work(
-        (this.#connection ??= await openConnection(this.target.connection, systemClock, signal)),
-      );
+      if (this.#holdsFailure) await this.#disconnect();
+      return await work((this.#connection ??= await this.#open(signal)));
     } catch (error) {
       if (error instanceof Failure && !OF_ONE_BEAN.includes(error.type)) await this.#disconnect();
       throw error;
     }
+  }
+
+  /** A source remembers a getter that failed, to spare the JVM. Here, asking again is meant to try again. */
+  async #open(signal: AbortSignal): Promise<Connection> {
+    // An HTTP source keeps that memory with the settings object.
+    const connection = await openConnection({ ...this.target.connection }, systemClock, signal);
+    const prepare = connection.prepare.bind(connection);
+    this.#holdsFailure = false;
+    connection.prepare = (reads) => {
+      const plan = prepare(reads);
+      const read: ReadPlan['read'] = async () => {
+        const readings = await plan.read();
+        this.#holdsFailure ||= [...readings.failures()].some(([, { type }]) => !type.startsWith('no_'));
+        return readings;
+      };
+      return { read, release: () => plan.release() };
+    };
+    return connection;
   }
 
   async #disconnect(): Promise<void> {

@@ -140,10 +140,7 @@ function overviewOf(all: readonly Watched[], selected: number, { columns, rows, 
       columns,
     );
     const heap = readings.slice(-trendWidth).map(({ figures }) => figures.heapUsed);
-    return (
-      (isSelected ? style('bold', line) : line) +
-      (trendWidth > 0 ? `  ${trendOf(heap, style)}` : '')
-    );
+    return (isSelected ? style('bold', line) : line) + (trendWidth > 0 ? `  ${trendOf(heap, style)}` : '');
   });
   const heads = `  ${'TARGET'.padEnd(nameWidth)}${cells(OVERVIEW.map(([label]) => label))}`;
   return [style('dim', clip(trendWidth >= 10 ? `${heads}  HEAP TREND` : heads, columns)), ...lines];

@@ -22,8 +22,8 @@ async function agentOf(version, options) {
   };
 }
 
-/** `policy` is the content of the agent's access file; the other options are the agent's own. */
-export async function startJolokia(version, { policy, isProxy, ...options } = {}) {
+/** `policy` is the content of the agent's access file; `main` and `flags` are the JVM's, and the rest the agent's. */
+export async function startJolokia(version, { policy, isProxy, main, flags = [], ...options } = {}) {
   if (policy) {
     const folder = scratchFolder({ 'policy.xml': `<restrict>${policy}</restrict>` });
     options.policyLocation = `file://${folder}/policy.xml`;
@@ -31,7 +31,7 @@ export async function startJolokia(version, { policy, isProxy, ...options } = {}
   const classpath = isProxy && version === 1 ? [await mavenJar(PROXY_OF_JOLOKIA_1)] : [];
   if (classpath.length > 0) options.dispatcherClasses = 'org.jolokia.jsr160.Jsr160RequestDispatcher';
   const { flag, url } = await agentOf(version, options);
-  const jvm = await startJvm({ jmx: false, flags: [flag, ENCODING], classpath });
+  const jvm = await startJvm({ main, jmx: false, flags: [flag, ENCODING, ...flags], classpath });
   await jvm.waitForOutput(STARTED);
   return { jvm, address: { kind: 'jolokia', url } };
 }
