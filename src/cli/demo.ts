@@ -1,11 +1,13 @@
 import type { Command } from 'commander';
 import { UsageError } from '../support/errors.js';
+import { examples } from './inspection.js';
 
 export function addDemo(program: Command): void {
   program
     .command('demo')
     .description('run the whole pipeline on this machine, from a sample JVM to a local receiver')
     .option('--duration <time>', 'stop this long after the first metrics arrive, such as 30s')
+    .addHelpText('after', examples(['jvmtap demo', 'jvmtap demo --duration 30s']))
     .action(async ({ duration }: { duration?: string }) => {
       const stop = new AbortController();
       for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { redact } from '../support/secrets.js';
 import { printable } from '../support/text.js';
 import { otlpOption } from './config-source.js';
+import { examples } from './inspection.js';
 
 export function addValidate(program: Command): void {
   program
@@ -9,6 +10,7 @@ export function addValidate(program: Command): void {
     .description("check config, rules and certificates offline, and print each schedule's next runs")
     .requiredOption('-c, --config <file>', 'config file, or a folder of them')
     .addOption(otlpOption())
+    .addHelpText('after', examples(['jvmtap validate -c jvmtap.yaml']))
     .action(async ({ config, otlp }: { config: string; otlp?: string }) => {
       const [{ loadConfig }, { summarize }] = await Promise.all([
         import('../config/load.js'),

@@ -1,16 +1,12 @@
 // Where the table goes: redrawn in place on a terminal, or printed again for each push into a pipe.
-import { styleText } from 'node:util';
 import { createLogger, sanitized, type Logger } from '../support/log.js';
+import { ENTER_SCREEN, frame, LEAVE_SCREEN, styleOf } from '../support/terminal.js';
 import type { Table } from './table.js';
 
 const TITLE = 'sample JVM ── JMX ──▶ jvmtap ── OTLP/gRPC, mutual TLS ──▶ receiver';
 const STARTING = 'Starting a sample JVM and an OTLP receiver…';
 const PIPE_COLUMNS = 110;
 const MOST_WARNINGS = 3;
-
-const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l'; // Other screen, no cursor, no wrapping.
-const LEAVE = '\x1b[?7h\x1b[?25h\x1b[?1049l';
-const [HOME, CLEAR_LINE, CLEAR_BELOW] = ['\x1b[H', '\x1b[K', '\x1b[J'];
 
 export interface Screen {
   readonly logger: Logger;
@@ -41,8 +37,7 @@ function plainScreen(table: Table, footer: string): Screen {
 function liveScreen(table: Table, footer: string): Screen {
   const { stdout } = process;
   const hasColor = stdout.hasColors();
-  const style = (format: 'bold' | 'dim' | 'yellow', text: string): string =>
-    hasColor ? styleText(format, text) : text;
+  const style = styleOf(hasColor);
   let warnings: string[] = [];
   const announced: string[] = [];
   let isOpen = true;
@@ -60,7 +55,7 @@ function liveScreen(table: Table, footer: string): Screen {
       style('dim', footer),
     ];
     const visible = lines.slice(0, stdout.rows || lines.length);
-    stdout.write(`${HOME}${visible.map((line) => CLEAR_LINE + line).join('\n')}${CLEAR_BELOW}`);
+    stdout.write(frame(visible));
   };
   // A log line on the same terminal would be drawn over.
   const warn = (_: unknown, message: string): void => {
@@ -68,7 +63,7 @@ function liveScreen(table: Table, footer: string): Screen {
     show();
   };
 
-  stdout.write(ENTER);
+  stdout.write(ENTER_SCREEN);
   stdout.on('resize', show);
   show();
   return {
@@ -82,7 +77,7 @@ function liveScreen(table: Table, footer: string): Screen {
       if (!isOpen) return;
       isOpen = false;
       const kept = [...(table.hasData ? [style('bold', TITLE), ...body()] : []), ...warnings];
-      stdout.write(LEAVE + kept.map((line) => `${line}\n`).join(''));
+      stdout.write(LEAVE_SCREEN + kept.map((line) => `${line}\n`).join(''));
     },
   };
 }

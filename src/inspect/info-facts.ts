@@ -10,11 +10,27 @@ import type { BeanRead, Connection } from '../sources/source.js';
 import { byText, EVERY_BEAN, readAll } from './lookup.js';
 import { flagPlace } from './passwords.js';
 
-export type Facts = Awaited<ReturnType<typeof readFacts>>;
+type Usage = Partial<Record<'used' | 'committed' | 'max', number>>;
+
+/** Sizes are in bytes. What the source does not show is undefined. */
+export interface Facts {
+  readonly runtime: Partial<
+    Record<'name' | 'version' | 'vm' | 'host' | 'started', string> & Record<'pid' | 'uptimeSeconds', number>
+  >;
+  readonly system: { name?: string; version?: string; arch?: string; cpus?: number };
+  readonly heap: Usage;
+  readonly nonHeap: Usage;
+  readonly threads?: number;
+  readonly garbageCollectors: readonly { name: string; collections?: number; seconds?: number }[];
+  readonly nmt: { usable: boolean; reason?: string; committed?: number; reserved?: number };
+  readonly beans: number;
+  /** The shipped collectors that have beans here. */
+  readonly collectors: readonly string[];
+}
 
 const NMT_FLAG = '-XX:NativeMemoryTracking=summary';
 
-export async function readFacts(connection: Connection) {
+export async function readFacts(connection: Connection): Promise<Facts> {
   const { startMillis, attributes: identity } = await readIdentity(connection);
   const beans = await connection.search([EVERY_BEAN]);
   const collectors = beans.filter((bean) => BEANS.garbageCollectors.matches(bean));
@@ -66,14 +82,12 @@ function amount(value: Value | undefined, divisor = 1): number | undefined {
   return number >= 0 ? number / divisor : undefined;
 }
 
-function usageOf(usage: Value | undefined): Partial<Record<'used' | 'committed' | 'max', number>> {
-  const bytes = (field: 'used' | 'committed' | 'max'): number | undefined => amount(bytesOf(usage, field));
+function usageOf(usage: Value | undefined): Usage {
+  const bytes = (field: keyof Usage): number | undefined => amount(bytesOf(usage, field));
   return { used: bytes('used'), committed: bytes('committed'), max: bytes('max') };
 }
 
-async function probeNmt(
-  connection: Connection,
-): Promise<{ usable: boolean; reason?: string; committed?: number; reserved?: number }> {
+async function probeNmt(connection: Connection): Promise<Facts['nmt']> {
   const reply = await connection.invoke(BEANS.diagnosticCommand, {
     operation: 'vmNativeMemory',
     arguments: [{ type: '[Ljava.lang.String;', value: ['summary'] }],
