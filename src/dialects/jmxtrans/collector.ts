@@ -1,9 +1,9 @@
 // One server's queries as a Collector.
-import { createHash } from 'node:crypto';
 import type { Collector, RuleReport, Tap, TapContext } from '../../collect/collector.js';
 import type { Place } from '../../config/place.js';
 import { validate } from '../../config/validate.js';
 import { ObjectName } from '../../model/object-name.js';
+import { fingerprintOf } from '../foreign.js';
 import { BeanBinding, type CompiledQuery, type TapState } from './binding.js';
 import { collectorSchema } from './schema.js';
 
@@ -23,7 +23,7 @@ export function compileQueries(name: string, value: unknown, place: Place): Coll
   }
   return {
     name,
-    fingerprint: createHash('sha256').update(JSON.stringify(contents)).digest('hex'),
+    fingerprint: fingerprintOf('jmxtrans', contents),
     patterns: queries.map(({ pattern }) => pattern),
     metrics: [],
     outputs,
