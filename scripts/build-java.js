@@ -8,7 +8,7 @@ const PROGRAMS = [
   { folder: 'src/bridge/java', jar: 'dist/bridge/bridge.jar' },
   { folder: 'src/demo/java', jar: 'dist/demo/sample.jar' },
 ].filter(({ folder }) => existsSync(folder));
-const LINTED = [...PROGRAMS.map(({ folder }) => folder), 'test/fixtures/java'];
+const LINTED = [...PROGRAMS.map(({ folder }) => folder), 'test/fixtures/java', 'bench/java'];
 
 function withScratchFolder(use) {
   const scratch = mkdtempSync(path.join(tmpdir(), 'jvmtap-classes-'));

@@ -5,7 +5,7 @@ import path from 'node:path';
 import { messageOf } from '../support/errors.js';
 
 const OLDEST_VERSION = 17;
-const MODULES = ['java.management.rmi', 'jdk.attach'];
+const MODULE = 'java.management.rmi';
 const LIBRARY = 'lib/server/libjvm.so';
 /** Linux's value. Node unloads a library that turns out not to be an addon, unless this flag pins it. */
 const RTLD_NODELETE = 0x1000;
@@ -51,8 +51,7 @@ function flawOf(home: string): string | undefined {
   const version = Number(/JAVA_VERSION="(?:1\.)?(\d+)/.exec(release)?.[1]);
   if (version < OLDEST_VERSION) return `is Java ${version}`;
   const modules = /^MODULES="(.*)"/m.exec(release)?.[1]?.split(' ');
-  const missing = MODULES.find((name) => modules && !modules.includes(name));
-  return missing && `lacks the module ${missing}`;
+  return modules && !modules.includes(MODULE) ? `lacks the module ${MODULE}` : undefined;
 }
 
 function pinLibrary(home: string): string | undefined {

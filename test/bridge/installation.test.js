@@ -150,3 +150,11 @@ test('building without a JDK says what to install', async () => {
   });
   assertFails(await build.exited, 'cannot run javac (ENOENT); install a JDK 17 or later');
 });
+
+test('building without TypeScript, as npm does for a global git URL, says what to do', async () => {
+  const script = path.join(ROOT, 'scripts/check-tools.js');
+  assertFails(
+    await startProcess(process.execPath, [script], { cwd: scratchFolder() }).exited,
+    'npm pack URL',
+  );
+});
