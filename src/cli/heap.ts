@@ -1,8 +1,10 @@
-import { getHeapStatistics, setFlagsFromString } from 'node:v8';
+import { setFlagsFromString } from 'node:v8';
 
-/** Above this, the process is no sidecar, and a larger young generation saves more CPU than it costs memory. */
-const BUSY_HEAP_BYTES = 40 * 2 ** 20;
 const LOOK_MILLIS = 2000;
+/** From this share of a core on, a larger young generation saves more CPU than it costs memory. */
+const BUSY_SHARE = 0.1;
+/** The start itself is busy for one look or two. */
+const BUSY_LOOKS = 3;
 
 /**
  * V8 sizes its heap by the machine's memory: the young generation soon takes 48 MB, and the old one may reach
@@ -11,8 +13,13 @@ const LOOK_MILLIS = 2000;
 export function keepHeapSmall(): void {
   setFlagsFromString('--heap-growing-percent=30');
   setFlagsFromString('--semi-space-growth-factor=1');
+  let [usedMillis, busyLooks] = [0, 0];
   const timer = setInterval(() => {
-    if (getHeapStatistics().used_heap_size < BUSY_HEAP_BYTES) return;
+    const { user, system } = process.cpuUsage();
+    const share = ((user + system) / 1000 - usedMillis) / LOOK_MILLIS;
+    usedMillis = (user + system) / 1000;
+    busyLooks = share > BUSY_SHARE ? busyLooks + 1 : 0;
+    if (busyLooks < BUSY_LOOKS) return;
     setFlagsFromString('--semi-space-growth-factor=2');
     clearInterval(timer);
   }, LOOK_MILLIS).unref();

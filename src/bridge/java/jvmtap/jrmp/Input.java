@@ -27,6 +27,10 @@ final class Input {
     offset = -position;
   }
 
+  boolean isDrained() {
+    return position == end;
+  }
+
   int unsignedByte() throws IOException, Failure {
     if (position == end) fill();
     return buffer[position++] & 0xff;

@@ -8,6 +8,7 @@ import java.io.StreamCorruptedException;
 import java.net.Proxy;
 import java.net.Socket;
 import java.net.SocketException;
+import java.util.concurrent.locks.LockSupport;
 import javax.net.ssl.SSLException;
 import jvmtap.model.Failure;
 import jvmtap.model.Session;
@@ -33,6 +34,9 @@ final class Lane {
   private static final int TLS_ALERT = 0x15;
   private static final int REFERENCE_RECEIVED = 0x54;
   private static final int SEND_BUFFER_BYTES = 256 * 1024;
+  private static final long PAUSE_NANOS = 1_000_000;
+  /** More than a target can answer during the pause, so that it never runs out of work. */
+  private static final int REPLIES_WORTH_A_PAUSE = 100;
 
   private final Target target;
   private Endpoint endpoint;
@@ -126,6 +130,7 @@ final class Lane {
           inFlightBytes += chunk.size();
           write(chunk);
         }
+        if ((unsent - next) / step > REPLIES_WORTH_A_PAUSE) letRepliesGather();
         replies.accept(next, Reply.read(in, requests[next].returnsValue()).content());
         inFlightBytes -= requests[next].bytes().length;
       }
@@ -204,6 +209,11 @@ final class Lane {
     Socket stream = endpoint.usesTls() ? TlsClient.over(socket, endpoint.host(), target.tls()) : socket;
     out = stream.getOutputStream();
     in = new Input(stream.getInputStream(), target.maxReplyBytes());
+  }
+
+  /** Were we blocked in read, the target would pay to wake us for every single reply. */
+  private void letRepliesGather() throws IOException {
+    if (in.isDrained() && socket.getInputStream().available() == 0) LockSupport.parkNanos(PAUSE_NANOS);
   }
 
   private void write(ByteArrayOutputStream chunk) {
