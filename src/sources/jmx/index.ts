@@ -1,9 +1,11 @@
 import { encodeFields } from '../../bridge/fields.js';
+import { embeddedJvm } from '../../bridge/jvm.js';
 import type { ConnectionSettings } from '../../config/settings.js';
 import { serviceUrlOf } from '../../config/url.js';
 import { explainTlsError } from '../../tls/explain.js';
 import { Failure } from '../failure.js';
 import type { Source } from '../source.js';
+import { type AttachPoint, localConnectorUrl } from './attach.js';
 import { JmxConnection } from './connection.js';
 import { ask, Link, type Route } from './link.js';
 import { inspectProcess, readPerfCounters } from './local-process.js';
@@ -12,7 +14,7 @@ import { inspectProcess, readPerfCounters } from './local-process.js';
 export const openJmx: Source = async (settings, clock, signal) => {
   const { address } = settings;
   const local = address.kind === 'pid' ? await inspectProcess(address.pid) : undefined;
-  const route = await routeTo(settings);
+  const route = await routeTo(settings, local?.attachPoint);
   if (signal.aborted) throw new Failure('connection', 'the connection is closed');
 
   const link = new Link();
@@ -30,7 +32,7 @@ export const openJmx: Source = async (settings, clock, signal) => {
   return connection;
 };
 
-async function routeTo(settings: ConnectionSettings): Promise<Route> {
+async function routeTo(settings: ConnectionSettings, attachPoint: AttachPoint | undefined): Promise<Route> {
   const { address, jars, connectorProperties } = settings;
   const needsJdk = jars.length > 0 || Object.keys(connectorProperties).length > 0;
   const connector = settings.connector === 'auto' ? (needsJdk ? 'jdk' : 'jrmp') : settings.connector;
@@ -38,6 +40,15 @@ async function routeTo(settings: ConnectionSettings): Promise<Route> {
     case 'rmi':
       return { ...address, connector, url: serviceUrlOf(address) };
     case 'pid': {
+      if (attachPoint) {
+        // Without a bridge there is no reason to disturb the JVM.
+        embeddedJvm();
+        return {
+          connector,
+          url: await localConnectorUrl(attachPoint, settings.timeoutMillis),
+          host: '127.0.0.1',
+        };
+      }
       const { json } = await ask('attach', 0, encodeFields([address.pid, Math.ceil(settings.timeoutMillis)]));
       return { connector, url: json as string, host: '127.0.0.1' };
     }

@@ -6,6 +6,7 @@ import { readPerfData } from '../../discovery/perf-data.js';
 import type { Value } from '../../model/value.js';
 import { codeOf } from '../../support/errors.js';
 import { Failure } from '../failure.js';
+import type { AttachPoint } from './attach.js';
 
 const SIGQUIT_BIT = 1n << 2n;
 const MAPPED_PERF_FILE = / (\/.*\/hsperfdata_[^/\n]*\/\d+)$/m;
@@ -14,6 +15,8 @@ const USE_A_PORT = 'or open a JMX port on it and give that as the url';
 export interface LocalJvm {
   /** Absent under -XX:-UsePerfData. */
   readonly perfFile?: string;
+  /** Absent elsewhere than on Linux, where the JDK's client attaches. */
+  readonly attachPoint?: AttachPoint;
 }
 
 /** @throws Failure unless the process is a JVM that can be attached to without harm. */
@@ -60,6 +63,10 @@ async function inspectInProc(pid: number): Promise<LocalJvm> {
       `runs as user ${owner} and jvmtap as ${ours}; run jvmtap as that user, ${USE_A_PORT}`,
     );
   }
+  const [group, ourGroup] = [Number(field('Gid')[1]), process.getegid?.()];
+  if (ours !== 0 && ourGroup !== group) {
+    throw refuse('denied', `runs in group ${group} and jvmtap in ${ourGroup}; match that, ${USE_A_PORT}`);
+  }
   if (field('Tgid')[0] !== String(pid))
     throw refuse('setup', `is a thread; its process is ${field('Tgid')[0]}`);
   const maps = await readFile(`${proc}/maps`, 'utf8');
@@ -76,7 +83,8 @@ async function inspectInProc(pid: number): Promise<LocalJvm> {
   }
 
   const catchesSignal = (BigInt(`0x${field('SigCgt')[0] ?? 0}`) & SIGQUIT_BIT) !== 0n;
-  const socket = `${proc}/root/tmp/.java_pid${field('NSpid').at(-1) ?? pid}`;
+  const ownPid = field('NSpid').at(-1) ?? pid;
+  const socket = `${proc}/root/tmp/.java_pid${ownPid}`;
   if (!catchesSignal && !(await exists(socket))) {
     throw refuse(
       'connection',
@@ -84,7 +92,13 @@ async function inspectInProc(pid: number): Promise<LocalJvm> {
     );
   }
   const mapped = MAPPED_PERF_FILE.exec(maps)?.[1];
-  return { perfFile: mapped && `${proc}/root${mapped}` };
+  const perfFile = mapped && `${proc}/root${mapped}`;
+  const counters = perfFile ? await readPerfData(perfFile).catch(() => undefined) : undefined;
+  if (String(counters?.get('sun.rt.jvmCapabilities')).startsWith('0')) {
+    throw refuse('setup', `runs with -XX:+DisableAttachMechanism; remove that, ${USE_A_PORT}`);
+  }
+  const trigger = `${proc}/root/tmp/.attach_pid${ownPid}`;
+  return { perfFile, attachPoint: { pid, uid: owner, socket, trigger } };
 }
 
 /** Without /proc, a JVM shows itself by its counters, in a folder of our own user. */
