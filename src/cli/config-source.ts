@@ -5,6 +5,7 @@ import type { LogLevel } from '../support/log.js';
 
 export interface SourceOptions {
   readonly config?: string;
+  readonly pollianna?: string;
   readonly logLevel: LogLevel;
 }
 
@@ -15,6 +16,7 @@ export function withConfigSource(command: Command): Command {
   return command
     .argument('[url...]', 'JVMs to read, alone or with -c: HOST:PORT, service:jmx:…, pid:1234 or an HTTP URL')
     .option('-c, --config <file>', 'config file, or a folder of them')
+    .option('--pollianna <arguments>', "Pollianna's argument string, in place of a config")
     .addOption(new Option('--log-level <level>').choices(LOG_LEVELS).default('info').env('JVMTAP_LOG_LEVEL'));
 }
 
@@ -24,9 +26,15 @@ export function otlpOption(): Option {
 
 export function configSourceOf(
   urls: readonly string[],
-  { config }: SourceOptions,
+  { config, pollianna }: SourceOptions,
   command: Command,
 ): ConfigSource {
+  if (pollianna !== undefined) {
+    if (config === undefined) return { tool: 'pollianna', text: pollianna, targets: [...urls] };
+    throw new UsageError(
+      '--pollianna stands in place of -c; in a config, list { use: { pollianna: "…" } } under "collectors"',
+    );
+  }
   if (config === undefined && urls.length === 0) {
     const name = `jvmtap ${command.name()}`;
     throw new UsageError(`give a config or URLs, as in "${name} -c jvmtap.yaml" or "${name} localhost:9999"`);

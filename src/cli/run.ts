@@ -14,7 +14,8 @@ export function addRun(program: Command): void {
       `
 Examples:
   jvmtap run -c jvmtap.yaml
-  jvmtap run localhost:9999 --otlp http://localhost:4317`,
+  jvmtap run localhost:9999 --otlp http://localhost:4317
+  jvmtap run localhost:9999 --pollianna 'Jvm;GcAggregate|PauseMax;file:otel.txt'`,
     )
     .action(async (urls: string[], options: SourceOptions & { otlp?: string }, command: Command) => {
       const source = configSourceOf(urls, options, command);

@@ -38,8 +38,17 @@ export function documentOf(object: unknown, options: ObjectOptions = {}): Docume
   return documentOfTree(treeOf(object, options.label ?? 'config', options.folder ?? process.cwd()), options);
 }
 
-export function readTree(file: string, files?: Set<string>): Promise<Tree> {
-  return parseTreeInTurns(readNoted(file, files), path.resolve(file));
+/** A file for which `isPlainText` holds is not parsed, and gives a tree of one text. */
+export function readTree(
+  file: string,
+  files?: Set<string>,
+  isPlainText?: (text: string) => boolean,
+): Promise<Tree> {
+  const [bytes, absolute] = [readNoted(file, files), path.resolve(file)];
+  const text = isPlainText && decodeText(bytes, shortPath(absolute));
+  if (!text || !isPlainText(text)) return parseTreeInTurns(bytes, absolute);
+  const spot = { label: `${shortPath(absolute)}:1`, folder: path.dirname(absolute) };
+  return Promise.resolve({ ...spot, kind: 'scalar', value: text });
 }
 
 export function parseTree(bytes: Uint8Array, file: string): Tree {

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { contextOf } from '../dialects/context.js';
 import type { ConfigContext } from '../dialects/dialect.js';
 import { literal, treeOfDraft, type DraftMap } from '../dialects/draft.js';
-import type { DialectRow } from '../dialects/index.js';
+import { DIALECTS, type DialectRow } from '../dialects/index.js';
 import { UsageError } from '../support/errors.js';
 import { readTree, type DocumentOptions } from './document.js';
 import { configFromVariables } from './environment.js';
@@ -17,7 +17,15 @@ export type ConfigSource =
   | { readonly path: string; readonly targets?: readonly string[] }
   /** Targets from the command line; all else comes from the environment. */
   | { readonly urls: readonly string[] }
+  | ArgumentSource
   | { readonly object: Config };
+
+/** Another tool's arguments, from the flag that is named after it. */
+interface ArgumentSource {
+  readonly tool: string;
+  readonly text: string;
+  readonly targets: readonly string[];
+}
 
 export interface SourceTree {
   readonly tree: Tree;
@@ -31,6 +39,7 @@ export async function readSource(
 ): Promise<SourceTree> {
   if ('object' in source) return { tree: treeOf(source.object, 'config', process.cwd()), ruleFiles: [] };
   if ('urls' in source) return { tree: treeOfUrls(source.urls, options), ruleFiles: [] };
+  if ('tool' in source) return { tree: await treeOfArguments(source, options), ruleFiles: [] };
 
   const { targets = [] } = source;
   const { own, foreign, ruleFiles } = await readConfigFiles(source.path, options, 'run', targets.length > 0);
@@ -62,7 +71,7 @@ export async function readConfigFiles(
   const byDialect = new Map<DialectRow, Map<string, Tree>>();
   let tree: Tree | undefined;
   for (const file of context.isFolder ? documentsIn(location) : [location]) {
-    tree = await readTree(file, options.files);
+    tree = await readTree(file, options.files, context.isFolder ? undefined : isDialectText);
     const format = formatOf(tree);
     if (format === 'rules') ruleFiles.push(file);
     else if (typeof format === 'object') {
@@ -88,6 +97,10 @@ export async function readConfigFiles(
     : new UsageError(`${shortPath(location)}: the folder holds no config; add a .yaml, .yml or .json file`);
 }
 
+function isDialectText(text: string): boolean {
+  return DIALECTS.some((row) => row.matchesText?.(text));
+}
+
 function documentsIn(folder: string): string[] {
   try {
     return listDocuments(folder);
@@ -98,6 +111,30 @@ function documentsIn(folder: string): string[] {
 
 function treeOfUrls(urls: readonly string[], options: Required<DocumentOptions>): Tree {
   return mergeTrees(treeOfTargets(urls), treeOf(configFromVariables(options), 'environment', process.cwd()));
+}
+
+async function treeOfArguments(
+  { tool, text, targets }: ArgumentSource,
+  options: Required<DocumentOptions>,
+): Promise<Tree> {
+  const spot = { label: `--${tool}`, folder: process.cwd() };
+  const dialect = await DIALECTS.find((row) => row.tool === tool)?.load();
+  const context = {
+    ...contextOf(options),
+    purpose: 'run',
+    hasTargets: targets.length > 0,
+    isFolder: false,
+    passOver() {},
+  } as const;
+  const draft = await dialect?.toConfig?.([{ ...spot, kind: 'scalar', value: text }], context);
+  if (!draft) throw errorAt(spot, 'this tool has no arguments that jvmtap reads');
+  const { username, password } = configFromVariables(options).defaults ?? {};
+  const login = { username: literal(username?.toString()), password: literal(password?.toString()) };
+  return [
+    treeOfDraft(draft, spot),
+    treeOfDraft({ defaults: login }, { ...spot, label: 'environment' }),
+    treeOfTargets(targets.map((url) => literal(url))),
+  ].reduce((merged, tree) => mergeTrees(merged, tree));
 }
 
 function treeOfTargets(urls: readonly string[]): Tree {

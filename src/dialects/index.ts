@@ -1,11 +1,14 @@
 // The table of dialects. A row tells a file by its shape, and loads its code only for a file that has it.
 import { hasKey, itemsAt, type Tree } from '../config/tree.js';
 import type { Dialect } from './dialect.js';
+import { isPolliannaText } from './pollianna/shape.js';
 
 export interface DialectRow {
   /** In messages, and the key of `use: { TOOL: … }`. */
   readonly tool: string;
   matches(tree: Tree): boolean;
+  /** For a format that is no YAML. Such a file comes as a tree of one text. */
+  matchesText?(text: string): boolean;
   load(): Promise<Dialect>;
 }
 
@@ -43,5 +46,12 @@ export const DIALECTS: readonly DialectRow[] = [
     tool: 'jmxfetch',
     matches: (tree) => hasKey(tree, 'init_config', 'instances', 'jmx_metrics', 'filters'),
     load: async () => (await import('./jmxfetch/index.js')).jmxfetch,
+  },
+  {
+    tool: 'pollianna',
+    matches: (tree) =>
+      tree.kind === 'scalar' && typeof tree.value === 'string' && isPolliannaText(tree.value),
+    matchesText: isPolliannaText,
+    load: async () => (await import('./pollianna/index.js')).pollianna,
   },
 ];

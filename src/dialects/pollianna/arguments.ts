@@ -9,7 +9,15 @@ import type { DialectContext } from '../dialect.js';
 import { type Attribute, type Bean, BEANS } from './beans.js';
 
 const KEYS = [
-  ...['file', 'interval', 'otel_prefix', 'otel_interval', 'otel_endpoint', 'otel_service_name', 'otel_labels'],
+  ...[
+    'file',
+    'interval',
+    'otel_prefix',
+    'otel_interval',
+    'otel_endpoint',
+    'otel_service_name',
+    'otel_labels',
+  ],
   ...['otel_headers', 'otel_trusted_root', 'otel_client_keystore', 'otel_client_keystore_password'],
 ] as const;
 type Key = (typeof KEYS)[number];
@@ -37,7 +45,7 @@ export const DEFAULT_PREFIX = 'pollianna';
 export const DEFAULT_INTERVAL_SECONDS = 10;
 const MOST_FILES = 32;
 /** A line break parts arguments too, unless it stands within a list. */
-const ARGUMENT = /[^;\s](?:[,|]\s*|\s*\n\s*(?=[,|])|[^;\n])*/g;
+const ARGUMENT = /[^;\s](?:[,|]\s*|\n\s*(?=[,|])|[^;\n])*/g;
 const MOST_CHARACTERS = 100_000;
 
 /** Reports what does not carry over. @throws UsageError */
@@ -56,7 +64,8 @@ export function parseArguments(tree: Tree, context: DialectContext): Arguments {
       const [word, value] = [name.trim(), rest.trim()];
       const key = mark === ':' ? KEYS.find((known) => known === word) : undefined;
       if (key === 'file') {
-        if (++files > MOST_FILES) throw place.error(`over ${MOST_FILES} files are read; does one name itself?`);
+        if (++files > MOST_FILES)
+          throw place.error(`over ${MOST_FILES} files are read; does one name itself?`);
         const file = pathOf({ value, place });
         const label = shortPath(file);
         read(decodeText(place.readFile(file), label), { label: `${label}:1`, folder: path.dirname(file) });
@@ -65,7 +74,13 @@ export function parseArguments(tree: Tree, context: DialectContext): Arguments {
       } else if (key) {
         settings.set(key, { value, place });
       } else if (mark !== ':' && BEANS.has(word)) {
-        chosen.set(word, { names: value.split(',').map((each) => each.trim()).filter(Boolean), place });
+        chosen.set(word, {
+          names: value
+            .split(',')
+            .map((each) => each.trim())
+            .filter(Boolean),
+          place,
+        });
       } else if (argument !== 'DisableSurvey') {
         throw place.error(unknown(word, mark, followsHeaders));
       }
@@ -77,10 +92,14 @@ export function parseArguments(tree: Tree, context: DialectContext): Arguments {
   if (chosen.size === 0) chosen.set('Jvm', { names: [], place: context.open(tree).place });
   const [interval, prefix] = [settings.get('interval'), settings.get('otel_prefix')];
   if (prefix && !/^[a-z][\w.-]{0,99}$/i.test(prefix.value)) {
-    throw prefix.place.error('otel_prefix starts with a letter, and holds only letters, digits, "_", "." and "-"');
+    throw prefix.place.error(
+      'otel_prefix starts with a letter, and holds only letters, digits, "_", "." and "-"',
+    );
   }
   return {
-    beans: new Map([...chosen].map(([name, { names, place }]) => [name, select(name, names, place, context)])),
+    beans: new Map(
+      [...chosen].map(([name, { names, place }]) => [name, select(name, names, place, context)]),
+    ),
     settings,
     intervalSeconds: interval ? secondsOf('interval', interval) : DEFAULT_INTERVAL_SECONDS,
     prefix: prefix?.value ?? DEFAULT_PREFIX,
@@ -102,7 +121,8 @@ export function pathOf({ value, place }: Setting): string {
 function* argumentsIn(text: string, spot: Spot, context: DialectContext): Generator<Setting> {
   const [, file, firstLine] = /^(.*):(\d+)$/s.exec(spot.label) ?? [];
   let [line, position] = [Number(firstLine), 0];
-  if (text.length > MOST_CHARACTERS) throw errorAt(spot, 'too long for arguments of Pollianna; check the path');
+  if (text.length > MOST_CHARACTERS)
+    throw errorAt(spot, 'too long for arguments of Pollianna; check the path');
   for (const { 0: written, index } of text.matchAll(ARGUMENT)) {
     line += text.slice(position, index).split('\n').length - 1;
     position = index;
@@ -117,7 +137,8 @@ function unknown(word: string, mark: string | undefined, followsHeaders: boolean
   if (BEANS.has(word)) return `attributes follow a bar, as in ${word}|First,Second`;
   const hint = didYouMean(word.split(/[\s=]/)[0] ?? '', mark === ':' ? KEYS : [...beans, ...KEYS]);
   // What is quoted must be no part of a header's value, or of a key's that lacks its colon.
-  if (followsHeaders && !hint) return 'what follows otel_headers is no argument; a header cannot hold a semicolon';
+  if (followsHeaders && !hint)
+    return 'what follows otel_headers is no argument; a header cannot hold a semicolon';
   const shown = /^[^=\s]{0,40}/.exec(word)?.[0] ?? '';
   if (KEYS.some((key) => key === shown)) return `a colon follows ${shown}, as in ${shown}:VALUE`;
   if (BEANS.has(shown)) return `a semicolon is missing after ${shown}`;
@@ -131,7 +152,8 @@ function select(name: string, wanted: readonly string[], place: Place, context: 
   const lacking = new Map<string, string[]>();
   for (const each of wanted.length > 0 ? wanted : bean.keys()) {
     const attribute = bean.get(each);
-    if (attribute === undefined) context.omit(place, `${name} has no attribute "${each}"${didYouMean(each, bean.keys())}`);
+    if (attribute === undefined)
+      context.omit(place, `${name} has no attribute "${each}"${didYouMean(each, bean.keys())}`);
     else if (typeof attribute === 'string') lacking.set(attribute, [...(lacking.get(attribute) ?? []), each]);
     else attributes.set(each, attribute);
   }

@@ -104,7 +104,11 @@ const NMT_CATEGORIES = [
   ...['ThreadStack', 'Tracing', 'Unknown'],
 ];
 /** The others are the same words in the JVM's summary. */
-const NMT_LABELS: Record<string, string> = { Classes: 'Class', Modules: 'Module', Nmt: 'NativeMemoryTracking' };
+const NMT_LABELS: Record<string, string> = {
+  Classes: 'Class',
+  Modules: 'Module',
+  Nmt: 'NativeMemoryTracking',
+};
 const NO_THREAD_STACK = 'a stock JDK counts thread stacks within Thread';
 const NO_MONITORING_BEAN = 'a stock JDK keeps no such count';
 
@@ -119,7 +123,9 @@ function nativeMemory(isAggregate: boolean): Entry[] {
       [`${category}Reserved`]: nmt(`${prefix}.reserved`),
       [`${category}Committed`]: nmt(`${prefix}.committed`),
     };
-    const entries = isAggregate ? rolledUp({ ...sizes, [`${category}Percent`]: nmt(NMT_SHARE, PERCENT) }) : latest(sizes);
+    const entries = isAggregate
+      ? rolledUp({ ...sizes, [`${category}Percent`]: nmt(NMT_SHARE, PERCENT) })
+      : latest(sizes);
     return category === 'ThreadStack' ? entries.map(([name]): Entry => [name, NO_THREAD_STACK]) : entries;
   });
 }
@@ -135,7 +141,10 @@ const ENTRIES: Record<string, readonly Entry[]> = {
   ],
   GcSample: latest({ ...GC, ...DIRECT_LIMIT }),
   GcAggregate: [...rolledUp(GC), ...latest({ ...GC_TOTALS, ...DIRECT_LIMIT })],
-  CompilerSample: [...latest({ CompilationTime: compiler('jvm.compiler.time', MILLIS) }), ...codePools(latest)],
+  CompilerSample: [
+    ...latest({ CompilationTime: compiler('jvm.compiler.time', MILLIS) }),
+    ...codePools(latest),
+  ],
   CompilerAggregate: [
     ...rolledUp({ CompilationTime: compiler('jvm.compiler.load', 'millisPerInterval') }),
     ...codePools(rolledUp),

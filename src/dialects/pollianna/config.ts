@@ -2,6 +2,7 @@
 import { shortPath } from '../../config/files.js';
 import type { Tree } from '../../config/tree.js';
 import { decodeText } from '../../support/decode.js';
+import { registerSecret } from '../../support/secrets.js';
 import type { ConfigContext } from '../dialect.js';
 import { at, commented, type Draft, type DraftMap, hidden, literal } from '../draft.js';
 import {
@@ -27,9 +28,14 @@ export function configOf(tree: Tree, context: ConfigContext): DraftMap {
     );
   }
   if ([...parsed.beans.values()].every(({ attributes }) => attributes.size === 0)) {
-    throw place.error('none of the attributes exists on a stock JDK; check their names, or give a bean alone');
+    throw place.error(
+      'none of the attributes exists on a stock JDK; check their names, or give a bean alone',
+    );
   }
-  const url = commented('Pollianna needed no address. Write HOST:PORT or pid:1234.', '${JMX_URL:-localhost:9999}');
+  const url = commented(
+    'Pollianna needed no address. Write HOST:PORT or pid:1234.',
+    '${JMX_URL:-localhost:9999}',
+  );
   const period = settings.get('otel_interval');
   return {
     serviceName: textOf(settings.get('otel_service_name')),
@@ -48,7 +54,9 @@ export function configOf(tree: Tree, context: ConfigContext): DraftMap {
 function collectorText({ beans, intervalSeconds, prefix }: Arguments): string {
   const chosen = [...beans].filter(([, { attributes }]) => attributes.size > 0);
   return [
-    ...chosen.map(([name, { attributes, isWhole }]) => (isWhole ? name : `${name}|${[...attributes.keys()].join()}`)),
+    ...chosen.map(([name, { attributes, isWhole }]) =>
+      isWhole ? name : `${name}|${[...attributes.keys()].join()}`,
+    ),
     ...(intervalSeconds === DEFAULT_INTERVAL_SECONDS ? [] : [`interval:${intervalSeconds}`]),
     ...(prefix === DEFAULT_PREFIX ? [] : [`otel_prefix:${prefix}`]),
   ].join(';');
@@ -66,13 +74,16 @@ function outputsOf({ settings }: Arguments, context: ConfigContext): Draft {
     if (setting) context.omit(setting.place, `${key}, as an http:// endpoint means plaintext`);
   }
   if (endpoint && !isPlaintext && !keystore) {
-    context.warn(endpoint.place, 'there is no otel_client_keystore, so the receiver gets no client certificate');
+    context.warn(
+      endpoint.place,
+      'there is no otel_client_keystore, so the receiver gets no client certificate',
+    );
   }
   const fileOf = (setting?: Setting): Draft => setting && textOf({ ...setting, value: pathOf(setting) });
   const tls = (): Draft => ({
     ca: fileOf(root),
     keystore: fileOf(keystore),
-    keystorePassword: password && passwordOf(password),
+    keystorePassword: password && passwordOf(password, context),
   });
   return {
     otlp: at(first.place, {
@@ -85,14 +96,19 @@ function outputsOf({ settings }: Arguments, context: ConfigContext): Draft {
 }
 
 /** The password is the first line of the file. `${file:…}` takes all of it, so serves only where that is the same. */
-function passwordOf(setting: Setting): Draft {
+function passwordOf(setting: Setting, context: ConfigContext): Draft {
   const file = pathOf(setting);
   let text: string;
   try {
     text = decodeText(setting.place.readFile(file), shortPath(file));
   } catch {
-    // The value is not quoted, as it may be the password itself.
-    throw setting.place.error('otel_client_keystore_password names no readable text file; it takes a path, not the password');
+    // The load reports the file if it needs the outputs. The value may be the password itself, by mistake.
+    registerSecret(setting.value);
+    context.warn(
+      setting.place,
+      'otel_client_keystore_password names no readable text file; it takes a path, not the password',
+    );
+    return at(setting.place, `\${file:${file}}`);
   }
   const [line = '', ...more] = text.split('\n');
   const isWholeFile = line.trim() !== '' && more.join('').trim() === '' && !/[{}]/.test(file);
@@ -106,7 +122,8 @@ function pairsOf(key: string, setting: Setting | undefined, context: ConfigConte
   const pairs = setting.value.split(',').filter((pair) => pair.trim() !== '');
   const entries = pairs.map((pair, index): [string, Draft] => {
     const [, name, value = ''] = /^([^=]+)=(.*)$/s.exec(pair.trim())?.map((part) => part.trim()) ?? [];
-    if (!name) throw place.error(`entry ${index + 1} of ${key} is no name=value; a value cannot hold a comma`);
+    if (!name)
+      throw place.error(`entry ${index + 1} of ${key} is no name=value; a value cannot hold a comma`);
     const variable = /^\$([A-Za-z_]\w*)$/.exec(value)?.[1];
     if (variable === undefined) {
       const standIn = `OTLP_${name.toUpperCase().replace(/\W/g, '_')}`;

@@ -2,8 +2,14 @@
 import type { BeanValues, Binding, Collector, Tap, TapContext } from '../../collect/collector.js';
 import type { ObjectName } from '../../model/object-name.js';
 
-export function startTogether(collectors: readonly Collector[], context: TapContext): Required<Omit<Tap, 'report'>> {
-  const parts = collectors.map((collector) => ({ patterns: collector.patterns, tap: collector.start(context) }));
+export function startTogether(
+  collectors: readonly Collector[],
+  context: TapContext,
+): Required<Omit<Tap, 'report'>> {
+  const parts = collectors.map((collector) => ({
+    patterns: collector.patterns,
+    tap: collector.start(context),
+  }));
   const tapsFor = (bean: ObjectName): Tap[] =>
     parts.filter(({ patterns }) => patterns.some((pattern) => pattern.matches(bean))).map(({ tap }) => tap);
   return {

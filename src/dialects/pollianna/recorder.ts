@@ -34,7 +34,8 @@ class Outlet implements Series {
   closeWindow(): void {
     const { statistic } = this.published;
     if (statistic === 'growth') this.series.observe(this.#total - this.#earlierTotal);
-    else if (statistic !== 'latest' && this.#summary) this.series.observe(this.#scaled(this.#summary[statistic]));
+    else if (statistic !== 'latest' && this.#summary)
+      this.series.observe(this.#scaled(this.#summary[statistic]));
     // What grew during an outage belongs to no later window.
     [this.#earlierTotal, this.#total, this.#summary] = [this.#total, NaN, undefined];
   }
