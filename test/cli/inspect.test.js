@@ -136,9 +136,10 @@ it('top counts the pauses of an interval, and goes on beside a target that is do
   const chosen = await Promise.all([jvm.url, closed].map((url) => targets.resolve(url)));
   const readingsOf = (name) => lines.filter(({ target }) => target === name);
   const stdout = { write: (line) => lines.push(JSON.parse(line)) };
+  await jvm.send('gc 1');
   const running = top(chosen, { interval: '100ms', format: 'json' }, { stdout }, stop);
   try {
-    await waitFor('a first reading', () => readingsOf(jvm.url).length > 0);
+    await waitFor('a first reading', () => readingsOf(jvm.url).length * readingsOf(closed).length > 0);
     await jvm.send('gc 5');
     const pauses = () =>
       readingsOf(jvm.url)
@@ -154,6 +155,7 @@ it('top counts the pauses of an interval, and goes on beside a target that is do
     stop.abort();
   }
   assert.equal(await running, 0);
+  assert.equal(readingsOf(jvm.url)[0].gcPauses, undefined);
   assert.match(readingsOf(closed)[0].error, /Connection refused/);
 
   const plain = await jvmtap(['top', closed, '--count', '1']);

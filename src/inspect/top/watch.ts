@@ -65,6 +65,8 @@ export class Watch implements Watched {
   readonly readings: Reading[] = [];
   readonly #notices: Notices;
   readonly #reader: TargetReader;
+  /** Whether the last reading was of the same JVM, so that the next covers one interval. */
+  #isUnbroken = false;
 
   constructor(
     target: ChosenTarget,
@@ -78,7 +80,7 @@ export class Watch implements Watched {
     const jobs = [{ schedule, sampleEveryMillis: undefined, collectors }];
     this.#reader = new TargetReader(
       { ...target, resource: {}, maxSeries: Number.MAX_SAFE_INTEGER, jobs },
-      { clock, notices: this.#notices, onRestart() {} },
+      { clock, notices: this.#notices, onRestart: () => (this.#isUnbroken = false) },
     );
   }
 
@@ -93,9 +95,9 @@ export class Watch implements Watched {
         const start = this.clock.monotonic();
         const failure = await this.#reader.read(0, 'run');
         if (signal.aborted) return;
-        this.readings.push(
-          readingOf(this.#reader.closeWindow(0, !failure), failure && redact(failure.message)),
-        );
+        const reading = readingOf(this.#reader.closeWindow(0, !failure), failure && redact(failure.message));
+        this.readings.push(this.#isUnbroken ? reading : withoutPauses(reading));
+        this.#isUnbroken = !failure;
         if (this.readings.length > MOST_READINGS) this.readings.shift();
         onReading();
         // A JVM that answers slowly still gets a rest.
@@ -129,4 +131,10 @@ function readingOf(batch: Batch, failure: string | undefined): Reading {
     native: new Map(native),
     javaVersion: batch.resource['process.runtime.version']?.toString(),
   };
+}
+
+/** A first window, or one after an outage, is no interval, and may hold older collections. */
+function withoutPauses(reading: Reading): Reading {
+  const figures = Object.entries(reading.figures).filter(([figure]) => !figure.startsWith('gcPause'));
+  return { ...reading, figures: Object.fromEntries(figures) };
 }
