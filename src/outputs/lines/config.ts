@@ -25,30 +25,32 @@ export interface LineSettings extends QueuedOutputSettings, Endpoint {
 
 export const PREFIX_REFERENCE = /\{([^{}]+)\}/g;
 
-export function lineSchema({ transport, port }: LineProtocol) {
-  return z.strictObject({
+const lineKeys = z.strictObject({
+  endpoint: text,
+  paths: z
+    .enum(['labels', 'tags', 'given'])
+    .optional()
+    .describe('Labels in the path, labels as tags, or only the paths that collectors give. Default labels.'),
+  prefix: text
+    .optional()
+    .describe(
+      'Starts each path; {NAME} is a resource attribute. Default servers.{service.instance.id}, or none with tags.',
+    ),
+  resourceTags: z
+    .array(text)
+    .optional()
+    .describe('The resource attributes that become tags. Default [service.name, service.instance.id].'),
+  timeout: duration.optional().describe('For each request. Default 10s.'),
+  maxQueueSize: size.optional().describe('Beyond it the oldest windows are dropped. Default 1GiB.'),
+});
+
+export type LineConfig = z.output<typeof lineKeys>;
+
+export function lineSchema({ transport, port }: LineProtocol): typeof lineKeys {
+  return lineKeys.extend({
     endpoint: text.describe(`[tcp://|udp://]HOST[:PORT]. Default ${transport} and port ${port}.`),
-    paths: z
-      .enum(['labels', 'tags', 'given'])
-      .optional()
-      .describe(
-        'Labels in the path, labels as tags, or only the paths that collectors give. Default labels.',
-      ),
-    prefix: text
-      .optional()
-      .describe(
-        'Starts each path; {NAME} is a resource attribute. Default servers.{service.instance.id}, or none with tags.',
-      ),
-    resourceTags: z
-      .array(text)
-      .optional()
-      .describe('The resource attributes that become tags. Default [service.name, service.instance.id].'),
-    timeout: duration.optional().describe('For each request. Default 10s.'),
-    maxQueueSize: size.optional().describe('Beyond it the oldest windows are dropped. Default 1GiB.'),
   });
 }
-
-export type LineConfig = z.output<ReturnType<typeof lineSchema>>;
 
 export function resolveLines(
   protocol: LineProtocol,
