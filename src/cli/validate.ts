@@ -11,13 +11,6 @@ export function addValidate(program: Command): void {
     .requiredOption('-c, --config <file>', 'config file, or a folder of them')
     .addOption(otlpOption())
     .addHelpText('after', examples(['jvmtap validate -c jvmtap.yaml']))
-    .addHelpText(
-      'after',
-      `
-Examples:
-  jvmtap validate -c jvmtap.yaml
-  jvmtap validate -c /var/lib/jmxtrans --otlp http://localhost:4317`,
-    )
     .action(async ({ config, otlp }: { config: string; otlp?: string }) => {
       const [{ loadConfig }, { summarize }] = await Promise.all([
         import('../config/load.js'),
