@@ -31,22 +31,21 @@ export async function runCheck(
     const named = targets.settings?.checks;
     const checks = checksOf(flags, words, named);
     const stateDir = await stateDirOf(flags, checks, env);
+    const target = await chooseTarget(targets, flags);
 
-    const work = chooseTarget(targets, flags).then((target) =>
-      withConnection(
-        target,
-        async (connection) => {
-          const context = { connection, settings: target.connection, clock, stateDir };
-          const results: Result[] = [];
-          for (const check of checks) results.push(await resultOf(check, context, statusOfFailure));
-          return results;
-        },
-        abort.signal,
-      ),
+    const work = withConnection(
+      target,
+      async (connection) => {
+        const context = { connection, settings: target.connection, clock, stateDir };
+        const results: Result[] = [];
+        for (const check of checks) results.push(await resultOf(check, context, statusOfFailure));
+        return results;
+      },
+      abort.signal,
     );
     if (!(await settlesWithin(clock, limitMillis, work))) {
       throw new Error(
-        `timed out after ${limitMillis / 1000} s; the JVM is frozen or slow, or raise --timeout`,
+        `${target.name}: timed out after ${limitMillis / 1000} s; the JVM is frozen or slow, or raise --timeout`,
       );
     }
     const results = await work;
