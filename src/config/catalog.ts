@@ -9,7 +9,7 @@ import { packageFile } from '../support/package.js';
 import { didYouMean } from '../support/suggest.js';
 import { parseTreeInTurns, readTree, type DocumentOptions } from './document.js';
 import { isFile, isFolder, listDocuments } from './files.js';
-import { compileCollectorFile, compileEmbedded } from './formats.js';
+import { compileCollectorFile, compileEmbedded, isDialectText } from './formats.js';
 import type { Place } from './place.js';
 import { treeAt } from './tree.js';
 
@@ -56,7 +56,7 @@ export class Catalog {
     }
     const file = place.resolvePath(name);
     return this.#once(fileKey(file), async () => {
-      const tree = await parseTreeInTurns(place.readFile(name), file);
+      const tree = await parseTreeInTurns(place.readFile(name), file, isDialectText);
       return compileCollectorFile(path.basename(file), tree, this.options);
     });
   }

@@ -38,17 +38,11 @@ export function documentOf(object: unknown, options: ObjectOptions = {}): Docume
   return documentOfTree(treeOf(object, options.label ?? 'config', options.folder ?? process.cwd()), options);
 }
 
-/** A file for which `isPlainText` holds is not parsed, and gives a tree of one text. */
-export function readTree(
-  file: string,
-  files?: Set<string>,
-  isPlainText?: (text: string) => boolean,
-): Promise<Tree> {
-  const [bytes, absolute] = [readNoted(file, files), path.resolve(file)];
-  const text = isPlainText && decodeText(bytes, shortPath(absolute));
-  if (!text || !isPlainText(text)) return parseTreeInTurns(bytes, absolute);
-  const spot = { label: `${shortPath(absolute)}:1`, folder: path.dirname(absolute) };
-  return Promise.resolve({ ...spot, kind: 'scalar', value: text });
+/** A file for which this holds is not parsed, and gives a tree of one text. */
+type PlainTextTest = (text: string) => boolean;
+
+export function readTree(file: string, files?: Set<string>, isPlainText?: PlainTextTest): Promise<Tree> {
+  return parseTreeInTurns(readNoted(file, files), path.resolve(file), isPlainText);
 }
 
 export function parseTree(bytes: Uint8Array, file: string): Tree {
@@ -60,7 +54,15 @@ export function parseTree(bytes: Uint8Array, file: string): Tree {
 }
 
 /** For a reload, which runs beside collection: the event loop gets turns. */
-export async function parseTreeInTurns(bytes: Uint8Array, file: string): Promise<Tree> {
+export async function parseTreeInTurns(
+  bytes: Uint8Array,
+  file: string,
+  isPlainText?: PlainTextTest,
+): Promise<Tree> {
+  const text = isPlainText && decodeText(bytes, shortPath(file));
+  if (text && isPlainText(text)) {
+    return { label: `${shortPath(file)}:1`, folder: path.dirname(file), kind: 'scalar', value: text };
+  }
   const steps = parsingSteps(bytes, file);
   for (;;) {
     const step = steps.next();

@@ -16,6 +16,10 @@ export function formatOf(tree: Tree): DialectRow | 'config' | 'rules' | undefine
   return DIALECTS.find((row) => row.matches(tree)) ?? (hasKey(tree, 'rules') ? 'rules' : undefined);
 }
 
+export function isDialectText(text: string): boolean {
+  return DIALECTS.some((row) => row.matchesText?.(text));
+}
+
 export function compileCollectorFile(name: string, tree: Tree, options: DocumentOptions): Promise<Collector> {
   const format = formatOf(tree);
   if (format === 'config') throw errorAt(tree, 'this is a config, not a rule file; pass it with -c');

@@ -8,7 +8,7 @@ import { UsageError } from '../support/errors.js';
 import { readTree, type DocumentOptions } from './document.js';
 import { configFromVariables } from './environment.js';
 import { cannotRead, isFolder, listDocuments, shortPath } from './files.js';
-import { formatOf } from './formats.js';
+import { formatOf, isDialectText } from './formats.js';
 import type { Config } from './schema.js';
 import { errorAt, isBlank, mergeTrees, treeOf, type Spot, type Tree } from './tree.js';
 
@@ -95,10 +95,6 @@ export async function readConfigFiles(
   throw tree && !context.isFolder
     ? errorAt(tree, 'this is a rule file, not a config; list it under a target\'s "collectors"')
     : new UsageError(`${shortPath(location)}: the folder holds no config; add a .yaml, .yml or .json file`);
-}
-
-function isDialectText(text: string): boolean {
-  return DIALECTS.some((row) => row.matchesText?.(text));
 }
 
 function documentsIn(folder: string): string[] {

@@ -71,6 +71,19 @@ test('files nest, are watched, and may be saved as Windows does', async () => {
   assert.ok(loaded.files.has(path.join(folder, 'inner.txt')));
 });
 
+test('an argument file serves as a collector, and what else it holds is reported', async () => {
+  const folder = scratchFolder({
+    'jvmtap.yaml': 'targets: [{ url: "localhost:9999", collectors: [./arguments.txt] }]',
+    'arguments.txt': 'GcSample|Pause\notel_service_name: shop\n',
+  });
+  const loaded = await loadConfig(
+    { path: path.join(folder, 'jvmtap.yaml') },
+    { env: {}, outputs: 'ignored' },
+  );
+  assert.deepEqual(namesOf(loaded), ['pollianna_gc_sample_pause']);
+  assert.match(loaded.warnings.join(), /arguments.txt:2: not carried over: otel_service_name/);
+});
+
 test('a mistake names its place and its fix, and no secret', async () => {
   const folder = scratchFolder({ 'loop.txt': 'file:loop.txt', 'bad.txt': 'Jvm;\n\nGcSampel;' });
   for (const [text, message] of [
