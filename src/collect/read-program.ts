@@ -96,6 +96,8 @@ export class ReadProgram {
   /** An operation that hangs or is refused goes into `quarantine`. */
   async read(quarantine: Quarantine, onFetched?: (fetched: Fetched) => void): Promise<PassValues> {
     const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read(onFetched);
+    // Forgets the operations of beans that have gone.
+    quarantine.held();
     const results = Readings.ofSize(this.#operations.length);
     for (const [index, { bean, call }] of this.#operations.entries()) {
       const key = `${bean.canonical}\n${call.operation}`;

@@ -2,14 +2,13 @@
 import { ObjectName } from '../model/object-name.js';
 import { entriesOf, type Value } from '../model/value.js';
 import { Failure } from '../sources/failure.js';
+import { QUARANTINE_REMARK } from '../sources/quarantine.js';
 import type { AttributeInfo, BeanInfo, BeanRead, Connection } from '../sources/source.js';
 import { didYouMean, nearest } from '../support/suggest.js';
 import { plural } from '../support/text.js';
 
 export const EVERY_BEAN = ObjectName.parse('*:*');
 const MOST_NAMES_SHOWN = 10;
-/** True of the service, but the next command does try again. */
-const QUARANTINE_REMARK = '; it is left alone for a while';
 
 export function byText(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0;

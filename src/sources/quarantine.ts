@@ -5,6 +5,9 @@ const FIRST_HOLD_MILLIS = 60_000;
 const LONGEST_HOLD_MILLIS = 3_600_000;
 const HOLD_GROWTH = 4;
 
+/** Ends the message of a failure that is held. */
+export const QUARANTINE_REMARK = '; it is left alone for a while';
+
 interface Entry {
   readonly failure: Failure;
   readonly holdMillis: number;

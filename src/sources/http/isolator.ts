@@ -1,7 +1,7 @@
 import type { ConnectionSettings } from '../../config/settings.js';
 import type { Clock } from '../../support/clock.js';
 import { Failure, type FailureType } from '../failure.js';
-import { Quarantine } from '../quarantine.js';
+import { Quarantine, QUARANTINE_REMARK } from '../quarantine.js';
 import { asResult } from './failures.js';
 import { chunksOf, inParallel } from './parallel.js';
 
@@ -92,7 +92,7 @@ export class Isolator {
     const failure = await send([item]).catch(asResult);
     if (!failure) return;
     if (failure.type !== 'timeout') return this.#blame(item, failure);
-    const hang = new Failure('timeout', `a getter hangs (${failure.message}); it is left alone for a while`);
+    const hang = new Failure('timeout', `a getter hangs (${failure.message})${QUARANTINE_REMARK}`);
     // Before the check, which fails if the getter holds the server's only thread.
     this.quarantine.add(item.subject, hang);
     await this.#checkTarget(failure);

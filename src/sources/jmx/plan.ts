@@ -4,7 +4,7 @@ import type { ObjectName } from '../../model/object-name.js';
 import { entriesOf, type Value } from '../../model/value.js';
 import { forEachInTurns } from '../../support/turns.js';
 import { Failure } from '../failure.js';
-import type { Quarantine } from '../quarantine.js';
+import { type Quarantine, QUARANTINE_REMARK } from '../quarantine.js';
 import { Readings } from '../readings.js';
 import type { BeanRead } from '../source.js';
 import type { Call, Caller } from './caller.js';
@@ -169,7 +169,7 @@ export class JmxPlan {
   }
 
   #quarantine(key: string, { type, message }: Failure): Failure {
-    const failure = new Failure(type, `${message}; it is left alone for a while`);
+    const failure = new Failure(type, message + QUARANTINE_REMARK);
     this.context.quarantine.add(key, failure);
     return failure;
   }
