@@ -1,7 +1,7 @@
 import { ObjectName } from '../model/object-name.js';
 import { Failure } from '../sources/failure.js';
 import type { BeanInfo, Connection } from '../sources/source.js';
-import { forEachInTurns } from '../support/turns.js';
+import { forEachInTurns } from '../support/pace.js';
 import type { Binding, Tap } from './collector.js';
 import type { Troubles } from './troubles.js';
 

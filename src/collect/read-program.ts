@@ -4,7 +4,7 @@ import { Failure } from '../sources/failure.js';
 import type { Quarantine } from '../sources/quarantine.js';
 import { Readings } from '../sources/readings.js';
 import type { BeanRead, Connection, Fetched, OperationCall, ReadPlan } from '../sources/source.js';
-import { forEachInTurns } from '../support/turns.js';
+import { forEachInTurns } from '../support/pace.js';
 import type { BoundBean } from './bound-beans.js';
 import type { BeanValues, Binding, Pass } from './collector.js';
 import { RUNTIME } from './identity.js';

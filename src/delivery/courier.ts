@@ -1,5 +1,5 @@
 import { SELF } from '../model/metric.js';
-import { paced } from '../outputs/pace.js';
+import { paced } from '../support/pace.js';
 import type { Outcome, Parcel, Sender } from '../outputs/sender.js';
 import { messageOf } from '../support/errors.js';
 import type { Notices } from '../support/notices.js';

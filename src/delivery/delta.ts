@@ -1,7 +1,7 @@
 // Turns totals into their growth. This happens before the queue, so that a retry or a replay sends the very same
 // points, and a dropped window loses its own growth instead of adding it to the next.
 import type { Attributes, Batch, HistogramValue, Metric } from '../model/metric.js';
-import { runPaced, type Steps, STRIDE } from '../outputs/pace.js';
+import { runPaced, type Steps, STRIDE } from '../support/pace.js';
 import type { Parcel } from '../outputs/sender.js';
 
 /** A series that has been away for this many windows starts afresh. */

@@ -3,7 +3,7 @@ import { type Batch, countPoints } from '../model/metric.js';
 import type { Outputs, OutputSettings, OutputStatus } from '../outputs/output.js';
 import type { QueuedOutputSettings } from '../outputs/sender.js';
 import { plural } from '../support/text.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import { type DeliveryContext, Pipeline } from './pipeline.js';
 import { idleQueues } from './slot.js';
 

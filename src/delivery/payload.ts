@@ -2,7 +2,7 @@
 import { promisify } from 'node:util';
 import { deflateRaw, deflateRawSync, inflateRaw } from 'node:zlib';
 import type { Attributes, HistogramValue, Metric, MetricDescriptor } from '../model/metric.js';
-import { runPaced, type Steps, STRIDE } from '../outputs/pace.js';
+import { runPaced, type Steps, STRIDE } from '../support/pace.js';
 import type { Parcel } from '../outputs/sender.js';
 import { ByteReader, ByteWriter } from './bytes.js';
 

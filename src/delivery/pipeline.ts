@@ -11,7 +11,7 @@ import type { Logger } from '../support/log.js';
 import { Notices } from '../support/notices.js';
 import { redact } from '../support/secrets.js';
 import { plural } from '../support/text.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import { earliestExpiryMillis } from '../tls/expiry.js';
 import { Courier } from './courier.js';
 import { Deltas } from './delta.js';

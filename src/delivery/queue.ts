@@ -1,7 +1,7 @@
 import type { OutputStatus } from '../outputs/output.js';
 import type { Parcel } from '../outputs/sender.js';
 import { messageOf } from '../support/errors.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import type { Disk } from './disk.js';
 import { isShortage } from './files.js';
 import { decodePayload } from './payload.js';

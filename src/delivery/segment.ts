@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readFile, rm } from 'node:fs/promises';
 import path from 'node:path';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import { syncFolder, withFile, writeAt } from './files.js';
 import { PROGRESS_OFFSET, progressBytes, type RecordInfo, type Scan, scan } from './record.js';
 

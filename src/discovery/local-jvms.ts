@@ -3,7 +3,7 @@ import { readdir, readFile, readlink, stat } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { codeOf } from '../support/errors.js';
-import { readPerfData } from './perf-data.js';
+import { MAPPED_PERF_FILE, readPerfData } from './perf-data.js';
 
 export interface LocalJvm {
   readonly pid: number;
@@ -21,7 +21,6 @@ type PerfData = ReadonlyMap<string, number | string>;
 /** Launcher options whose value is the next argument. */
 const TAKES_VALUE =
   /^(-cp|-classpath|-p|--(class-path|(upgrade-)?module-path|add-(modules|opens|exports|reads)|limit-modules|patch-module|enable-native-access|source))$/;
-const MAPPED_PERF_FILE = / (\/.*\/hsperfdata_[^/\n]*\/\d+)$/m;
 /** The addon through which any jvmtap, this one included, embeds a JVM. */
 const EMBEDDING_ADDON = 'nodejavabridge';
 const JDK_TOOL = /^(jdk\.\w+|java\.base)\//;

@@ -1,6 +1,9 @@
 // HotSpot's hsperfdata file: the counters that jstat shows, in memory that the JVM shares through a file.
 import { readRegularFile } from './regular-file.js';
 
+/** Finds the file in a process's /proc/PID/maps. */
+export const MAPPED_PERF_FILE = / (\/.*\/hsperfdata_[^/\n]*\/\d+)$/m;
+
 const MAGIC = 0xcafec0c0;
 /** The most that -XX:PerfDataMemorySize allows. */
 const MOST_MIB = 2;

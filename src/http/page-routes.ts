@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import type { Attributes, Batch, Metric } from '../model/metric.js';
-import { runPaced, type Steps } from '../outputs/pace.js';
+import { runPaced, type Steps } from '../support/pace.js';
 import type { OutputStatus } from '../outputs/output.js';
 import type { ServiceView, TargetStatus } from '../service/status.js';
 import type { Clock } from '../support/clock.js';

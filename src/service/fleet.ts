@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TargetSettings } from '../config/settings.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import { Target, type TargetContext } from './target.js';
 
 /** Each waits on a thread, so even the failing ones have a cap. */

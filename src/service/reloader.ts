@@ -5,7 +5,7 @@ import type { Clock } from '../support/clock.js';
 import { messageOf } from '../support/errors.js';
 import type { Logger } from '../support/log.js';
 import { redact } from '../support/secrets.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 
 export interface ReloaderOptions {
   readonly clock: Clock;

@@ -7,7 +7,7 @@ import { type Clock, settlesWithin } from '../support/clock.js';
 import type { Logger } from '../support/log.js';
 import { Notices } from '../support/notices.js';
 import { redact } from '../support/secrets.js';
-import { Pool } from '../support/turns.js';
+import { Pool } from '../support/pool.js';
 import type { SeriesBudget } from '../window/window.js';
 import { Health } from './health.js';
 import { JobClock } from './job-clock.js';

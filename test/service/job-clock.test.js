@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { JobClock } from '../../dist/service/job-clock.js';
 import { sleep } from '../../dist/support/clock.js';
-import { Pool } from '../../dist/support/turns.js';
+import { Pool } from '../../dist/support/pool.js';
 import { VirtualClock } from '../support/clock.js';
 
 const cron = (expression) => ({ kind: 'cron', expression, timezone: 'UTC' });

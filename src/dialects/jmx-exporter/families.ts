@@ -1,6 +1,6 @@
 // jmx_exporter settles a metric's type and labels only when it has seen all the values of that name.
 import type { PrometheusType } from '../../model/metric.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import type { Recorder, Series, SeriesDescriptor } from '../../window/series.js';
 import type { Naming } from './naming.js';
 

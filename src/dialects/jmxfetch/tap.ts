@@ -2,7 +2,7 @@ import type { Binding, Pass, RuleReport, Tap, TapContext } from '../../collect/c
 import type { ObjectName } from '../../model/object-name.js';
 import type { Value } from '../../model/value.js';
 import type { BeanInfo } from '../../sources/source.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import type { Series } from '../../window/series.js';
 import { Allowance } from '../java/allowance.js';
 import { treatmentOf, type DynamicTag, type Instance, type Treatment } from './entry.js';

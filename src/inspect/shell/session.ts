@@ -4,7 +4,7 @@ import { Failure, type FailureType } from '../../sources/failure.js';
 import { openConnection } from '../../sources/open.js';
 import type { Connection, ReadPlan } from '../../sources/source.js';
 import { systemClock } from '../../support/clock.js';
-import { Pool } from '../../support/turns.js';
+import { Pool } from '../../support/pool.js';
 import { type ChosenTarget, named } from '../targets.js';
 
 const DELEGATE = ObjectName.parse('JMImplementation:type=MBeanServerDelegate');

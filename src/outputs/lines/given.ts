@@ -1,7 +1,7 @@
 // Given paths travel through the queue as the labels of a gauge without a name, which no collector can make.
 // So a queued window is sent the same whatever the config has become since.
 import type { Attributes, Batch, MetricDescriptor } from '../../model/metric.js';
-import { runPaced, type Steps, STRIDE } from '../pace.js';
+import { runPaced, type Steps, STRIDE } from '../../support/pace.js';
 
 const GIVEN: MetricDescriptor = { name: '', description: '', unit: '', type: 'gauge', valueType: 'double' };
 

@@ -2,8 +2,8 @@
 import { formatEndpoint } from '../../config/endpoint.js';
 import type { Clock } from '../../support/clock.js';
 import { codeOf, messageOf } from '../../support/errors.js';
-import { Pool } from '../../support/turns.js';
-import { runPaced, type Steps, STRIDE } from '../pace.js';
+import { Pool } from '../../support/pool.js';
+import { runPaced, type Steps, STRIDE } from '../../support/pace.js';
 import type { Outcome, Parcel, Sender } from '../sender.js';
 import type { LineSettings } from './config.js';
 import { isGiven } from './given.js';

@@ -1,7 +1,7 @@
 import { type ServiceError, status } from '@grpc/grpc-js';
 import type { Clock } from '../../support/clock.js';
 import { messageOf } from '../../support/errors.js';
-import { paced } from '../pace.js';
+import { paced } from '../../support/pace.js';
 import type { Outcome, Parcel, Sender } from '../sender.js';
 import { Channel } from './channel.js';
 import type { OtlpSettings } from './config.js';

@@ -6,7 +6,7 @@ import { ProtobufMetricsSerializer } from '@opentelemetry/otlp-transformer';
 import type { Clock } from '../../support/clock.js';
 import { codeOf } from '../../support/errors.js';
 import { VERSION } from '../../support/package.js';
-import { paced } from '../pace.js';
+import { paced } from '../../support/pace.js';
 import type { Outcome, Parcel, Sender } from '../sender.js';
 import type { OtlpSettings } from './config.js';
 import { CLOSED, Diagnosis, timedOut, tlsOptions } from './connection.js';

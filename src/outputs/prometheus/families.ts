@@ -1,6 +1,6 @@
 // The text format wants all series of a name together, so the targets' metrics are regrouped by name.
 import type { Attributes, Batch, Metric, MetricDescriptor } from '../../model/metric.js';
-import type { Steps } from '../pace.js';
+import type { Steps } from '../../support/pace.js';
 import { describingAttributes, identityOf } from './labels.js';
 import { familyName, familyType, type FamilyType } from './names.js';
 

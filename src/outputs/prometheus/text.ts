@@ -1,6 +1,6 @@
 // Prometheus's text exposition format, version 0.0.4.
 import type { Batch, HistogramValue } from '../../model/metric.js';
-import { paced, runPaced } from '../pace.js';
+import { paced, runPaced } from '../../support/pace.js';
 import { familiesOf, type Family, type OnClash } from './families.js';
 import { escapeHelp, labelWriterFor } from './labels.js';
 

@@ -1,4 +1,4 @@
-import { Pool } from '../../support/turns.js';
+import { Pool } from '../../support/pool.js';
 
 /** Starts nothing more after a rejection, and settles only when all that was started has ended. */
 export async function inParallel<T>(

@@ -2,14 +2,13 @@
 import { access, readdir, readFile, readlink } from 'node:fs/promises';
 import { tmpdir, userInfo } from 'node:os';
 import path from 'node:path';
-import { readPerfData } from '../../discovery/perf-data.js';
+import { MAPPED_PERF_FILE, readPerfData } from '../../discovery/perf-data.js';
 import type { Value } from '../../model/value.js';
 import { codeOf } from '../../support/errors.js';
 import { Failure } from '../failure.js';
 import type { AttachPoint } from './attach.js';
 
 const SIGQUIT_BIT = 1n << 2n;
-const MAPPED_PERF_FILE = / (\/.*\/hsperfdata_[^/\n]*\/\d+)$/m;
 const USE_A_PORT = 'or open a JMX port on it and give that as the url';
 
 export interface LocalJvm {

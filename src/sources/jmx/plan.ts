@@ -2,7 +2,7 @@ import { encodeFields } from '../../bridge/fields.js';
 import { MISSING, type Outcome, outcomeOf } from '../../bridge/outcomes.js';
 import type { ObjectName } from '../../model/object-name.js';
 import { entriesOf, type Value } from '../../model/value.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import { Failure } from '../failure.js';
 import { type Quarantine, QUARANTINE_REMARK } from '../quarantine.js';
 import { Readings } from '../readings.js';

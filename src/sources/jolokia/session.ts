@@ -2,7 +2,7 @@ import type { ConnectionSettings } from '../../config/settings.js';
 import type { ObjectName } from '../../model/object-name.js';
 import { entriesOf, isStructured, type Value } from '../../model/value.js';
 import type { Clock } from '../../support/clock.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import { Failure } from '../failure.js';
 import { Isolator, type Item } from '../http/isolator.js';
 import { beanNameIn, distinct } from '../http/names.js';

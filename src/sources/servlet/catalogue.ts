@@ -1,6 +1,6 @@
 import type { ConnectionSettings } from '../../config/settings.js';
 import type { ObjectName } from '../../model/object-name.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import type { Isolator, Item } from '../http/isolator.js';

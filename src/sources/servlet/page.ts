@@ -1,6 +1,6 @@
 import type { ObjectName } from '../../model/object-name.js';
 import { type Composite, isStructured, toText, type Value, valueAt } from '../../model/value.js';
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import { asResult, StatusFailure } from '../http/failures.js';

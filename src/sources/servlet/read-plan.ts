@@ -1,4 +1,4 @@
-import { forEachInTurns } from '../../support/turns.js';
+import { forEachInTurns } from '../../support/pace.js';
 import { Failure } from '../failure.js';
 import type { HttpClient } from '../http/client.js';
 import { asResult } from '../http/failures.js';

@@ -1,20 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-
-const SLICE_MILLIS = 15;
-const ITEMS_PER_LOOK = 64;
-
-/** Visits every item, letting timers and I/O run whenever the work has held the event loop for a while. */
-export async function forEachInTurns<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
-  let sliceEnd = performance.now() + SLICE_MILLIS;
-  let visited = 0;
-  for (const item of items) {
-    visit(item);
-    if (++visited % ITEMS_PER_LOOK !== 0 || performance.now() < sliceEnd) continue;
-    await nextTurn();
-    sliceEnd = performance.now() + SLICE_MILLIS;
-  }
-}
-
 /** Runs tasks in the order given, at most `limit` at a time. */
 export class Pool {
   #running = 0;

@@ -2,6 +2,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 
 const SLICE_MILLIS = 10;
+const ITEMS_PER_STEP = 64;
 /** How many points a generator handles between two yields. */
 export const STRIDE = 2048;
 
@@ -26,5 +27,18 @@ export async function runPaced<T>(steps: Steps<T>): Promise<T> {
     for (let over = spentSlice(); over; over = spentSlice()) await over;
     const step = steps.next();
     if (step.done) return step.value;
+  }
+}
+
+/** Visits every item, giving way whenever the slice is spent. */
+export function forEachInTurns<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
+  return runPaced(visiting(items, visit));
+}
+
+function* visiting<T>(items: Iterable<T>, visit: (item: T) => void): Steps<void> {
+  let visited = 0;
+  for (const item of items) {
+    visit(item);
+    if (++visited % ITEMS_PER_STEP === 0) yield;
   }
 }
