@@ -3,7 +3,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import type { Endpoint } from '../../config/endpoint.js';
 import { type Clock, sleep } from '../../support/clock.js';
-import type { Pool } from '../../support/turns.js';
+import type { Pool } from '../../support/pool.js';
 
 /** Fits an Ethernet frame, so that nothing is fragmented. */
 const DATAGRAM_BYTES = 1432;
