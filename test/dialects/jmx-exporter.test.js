@@ -3,8 +3,10 @@ import assert from 'node:assert/strict';
 import { after, before, describe, test } from 'node:test';
 import { loadConfig } from '../../dist/config/load.js';
 import { JavaPattern } from '../../dist/dialects/java/pattern.js';
+import { Failure } from '../../dist/sources/failure.js';
 import { loadText, refusal } from '../config/support.js';
 import { scratchFolder } from '../support/files.js';
+import { startReader } from '../support/harness.js';
 import { startJvm } from '../support/jvm.js';
 import { fileOf, fixtureText, linesOf, readerOf, withoutFolders } from './support.js';
 
@@ -114,6 +116,22 @@ describe('on a JVM', () => {
     await jvm.send('remove twin:name=a');
     assert.deepEqual(await linesOf(reader), ['counter twin_total{} 1']);
     await jvm.send('remove twin:name=b');
+  });
+
+  test('a run that fails half way leaves nothing behind', async (t) => {
+    const { target } = await loadText(
+      "hostPort: a:1\nrules: [{ pattern: 'name=orders><>Depth', name: depth }]",
+    );
+    const failures = [new Failure('timeout', 'no reply')];
+    const afterRead = () => (failures.length > 0 ? Promise.reject(failures.pop()) : undefined);
+    const failing = { name: 'failing', patterns: [], metrics: [], start: () => ({ bind() {}, afterRead }) };
+    const reader = await startReader(
+      t,
+      { url: jvm.url },
+      { collectors: [failing, ...target.jobs[0].collectors] },
+    );
+    assert.ok((await reader.run()).failure);
+    assert.deepEqual(await linesOf(reader), ['untyped depth{} 5']);
   });
 
   test('a name on which a pattern explodes costs only its own values', async (t) => {

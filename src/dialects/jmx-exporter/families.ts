@@ -57,6 +57,11 @@ export class Families {
     });
   }
 
+  /** Forgets what a run added before it failed, which the next would take for twins. */
+  discard(): void {
+    for (const family of this.#byName.values()) family.current.length = 0;
+  }
+
   *#take(): Generator<readonly [Family, Sample]> {
     for (const [name, family] of this.#byName) {
       const { current, previous } = family;

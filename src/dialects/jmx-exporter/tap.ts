@@ -67,6 +67,10 @@ export class ExporterTap implements Tap {
     if (kind === 'run') await this.#workshop.families.publish();
   }
 
+  closeWindow(): void {
+    this.#workshop.families.discard();
+  }
+
   report(): RuleReport[] {
     const counts = new Map(this.#workshop.rules.map((rule) => [rule, { beans: 0, series: 0 }]));
     for (const binding of this.#beans) {

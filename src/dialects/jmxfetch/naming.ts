@@ -60,7 +60,9 @@ export class Match {
     ]) {
       byKey.set(key, (byKey.get(key) ?? new Set<string>()).add(value));
     }
-    return Object.fromEntries(Array.from(byKey, ([key, values]) => [key, [...values].sort().join(',')]));
+    return Object.fromEntries(
+      Array.from(byKey, ([key, values]) => [key, [...values].filter(Boolean).sort().join(',')]),
+    );
   }
 
   #properties(): Tag[] {
