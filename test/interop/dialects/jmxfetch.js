@@ -9,11 +9,13 @@ import { startReader } from '../../support/harness.js';
 import { JDKS } from '../../support/jdks.js';
 import { startProcess } from '../../support/process.js';
 import { waitFor } from '../../support/wait.js';
-import { LIMIT_MILLIS } from '../servers/launch.js';
 import { mavenJar } from '../support/maven.js';
 
 /** The last release that Maven Central serves. */
 const ARTIFACT = 'com.datadoghq:jmxfetch:0.32.0:jar-with-dependencies';
+
+/** Only ends a test that has failed. */
+const LIMIT_MILLIS = 120_000;
 
 const keyOf = (name, tags) => `${name}{${tags.sort()}}`;
 

@@ -30,10 +30,11 @@ test('on aliases, tags, values, fields, tables and rates', async (t) => {
 test('on all of Tomcat', async (t) => {
   const tomcat = await startTomcat();
   t.after(() => tomcat.stop());
+  // jmxfetch takes an attribute that cannot be serialised for a lost connection, and then sends nothing.
   const text = `
     init_config:
       new_gc_metrics: true
-      conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache] } }]
+      conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache], attribute: [managedResource, container] } }]
     instances: [{ name: tomcat }]`;
   assertAgree(t, await readWithBoth(t, tomcat, text), 300);
 });
