@@ -28,7 +28,11 @@ export const misspelt: Config = { tragets: [] };
 export const start = () => startCollector(config, { onPoints: (points: Point[]) => points[0]?.name.length });
 export const names = async (url: string): Promise<string[]> => (await readJvm(url)).map(({ name }) => name);
 `;
-const MANIFEST = JSON.stringify({ private: true, type: 'module', allowScripts: { java: true } });
+const MANIFEST = JSON.stringify({
+  private: true,
+  type: 'module',
+  allowScripts: { java: true, protobufjs: false },
+});
 
 const jvm = await startJvm();
 after(() => jvm.stop());
@@ -96,7 +100,7 @@ async function assertAdvises(command, env, advice) {
 test('the tarball, installed globally', async (t) => {
   const prefix = scratchFolder();
   const command = path.join(prefix, 'bin/jvmtap');
-  const args = ['install', '--global', '--prefix', prefix, '--allow-scripts=java', tarball];
+  const args = ['install', '--global', '--prefix', prefix, '--allow-scripts=java,protobufjs', tarball];
   const [noJdk, noCompiler] = [without(/^java/), without(/^(g|c|clang)\+\+/)];
 
   await t.test('with no JDK it installs, and JMX says what is missing', async () => {
