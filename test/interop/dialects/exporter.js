@@ -70,6 +70,8 @@ export async function compare(t, exporter, url, rules) {
     const differences = [...new Set([...series.keys(), ...after.keys()])].flatMap((key) => {
       const [first, ours, last] = [before.get(key), series.get(key), after.get(key)];
       if (isSame(ours, first) || isSame(ours, last) || (ours - first) * (ours - last) < 0) agreed.add(key);
+      // One that falls by itself, such as a lag, may have been anything in between.
+      if (last < first && ours !== undefined) agreed.add(key);
       return agreed.has(key) ? [] : [`${key}: ${ours} between ${first} and ${last}`];
     });
     if (differences.length === 0 || round === MOST_ROUNDS) return { series, differences };

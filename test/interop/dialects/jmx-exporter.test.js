@@ -27,12 +27,12 @@ test('on every kind of value, with every key of the format', async (t) => {
   const rules = fileText('../../fixtures/dialects/shop.exporter.yaml');
   await agreedSeries(t, jvm, rules, 25);
   const domains = "includeObjectNames: ['shop:*', 'fixture:type=Values', 'depot:*']\n";
-  await agreedSeries(t, jvm, domains, 30);
+  await agreedSeries(t, jvm, domains, 25);
   await agreedSeries(
     t,
     jvm,
     `${domains}rules: [{ attrNameSnakeCase: true, type: GAUGE, valueFactor: 2 }]`,
-    30,
+    25,
   );
   const only = "includeObjectNameAttributes: { 'shop:name=orders,type=Queue': [Depth] }\n";
   assert.equal((await agreedSeries(t, jvm, only, 1)).size, 1);

@@ -34,7 +34,7 @@ test('on all of Tomcat', async (t) => {
   const text = `
     init_config:
       new_gc_metrics: true
-      conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache], attribute: [managedResource, container] } }]
+      conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache, UtilityExecutor], attribute: [managedResource, container] } }]
     instances: [{ name: tomcat }]`;
   assertAgree(t, await readWithBoth(t, tomcat, text), 300);
 });

@@ -5,6 +5,7 @@ includeObjectNames: ['kafka*:*', 'Catalina:*', 'java.lang:type=MemoryPool,*']
 # These change with every read.
 excludeObjectNames: ['kafka.server:type=raft-metrics', 'kafka.server:type=*-coordinator-metrics']
 rules:
+  # So do rates. A value that is no number drops them, without trying later rules.
   - pattern: '(?i)(rate|ratio|idle\w*|percent\w*)[^<]*(><>Value|: )'
     name: dropped
     value: none
