@@ -6,14 +6,7 @@ import type { ConfigContext } from '../dialect.js';
 import { at, commented, hidden, literal, verbatim, type Draft, type DraftMap } from '../draft.js';
 import { omitUnknownKeys, onlyKeys } from '../foreign.js';
 import { checkNameOf, toCollector } from './collector.js';
-import {
-  collectingSchema,
-  connectingSchema,
-  fileSchema,
-  initSchema,
-  instanceSchema,
-  type Instance,
-} from './schema.js';
+import { collectingSchema, fileSchema, initSchema, instanceSchema, type Instance } from './schema.js';
 
 const WHY_KEPT =
   "jmxfetch's filters stay as they are: native rules have neither its first-match order nor its rates and tags.";
