@@ -57,7 +57,7 @@ test('JMXMP', async (t) => {
   await t.test('a frozen server times out', async (t) => {
     const impatient = await startReader(t, { ...target, timeout: '3s' });
     assert.equal((await impatient.run()).failure, undefined);
-    jvm.child.kill('SIGSTOP');
+    await jvm.freeze();
     assert.equal((await impatient.run()).failure.type, 'timeout');
     jvm.child.kill('SIGCONT');
     assert.equal((await impatient.run()).value('Depth'), 5);

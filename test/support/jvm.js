@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { compileJava, javaSourcesIn } from '../../scripts/jdk.js';
 import { ROOT, scratchFolder } from './files.js';
 import { JDKS } from './jdks.js';
 import { freePort } from './ports.js';
 import { startProcess } from './process.js';
+import { waitFor } from './wait.js';
 
 export const BRIDGE_JAR = path.join(ROOT, 'dist/bridge/bridge.jar');
 
@@ -77,6 +78,13 @@ export async function startJvm({
     jdk,
     port,
     url: `127.0.0.1:${port}`,
+    /** SIGSTOP takes effect a moment after it is sent. */
+    async freeze() {
+      jvm.child.kill('SIGSTOP');
+      const tasks = `/proc/${jvm.pid}/task`;
+      const isStopped = (task) => /\) T /.test(readFileSync(path.join(tasks, task, 'stat'), 'utf8'));
+      if (existsSync(tasks)) await waitFor('the JVM to stop', () => readdirSync(tasks).every(isStopped));
+    },
     async send(command) {
       const id = ++commands;
       jvm.child.stdin.write(`${command}\n`);

@@ -51,7 +51,7 @@ for (const connector of ['jrmp', 'jdk']) {
       const jvm = await started(t);
       const connection = await connect(t, { url: jvm.url, connector, timeout: SHORT });
       await readLimit(connection);
-      jvm.child.kill('SIGSTOP');
+      await jvm.freeze();
       await assert.rejects(readLimit(connection), { type: 'timeout' });
       await connection.close();
       jvm.child.kill('SIGCONT');

@@ -2,6 +2,7 @@ package jvmtap.jdk;
 
 import java.io.IOException;
 import java.net.MalformedURLException;
+import java.net.SocketException;
 import java.util.ArrayList;
 import java.util.List;
 import javax.net.ssl.SSLException;
@@ -36,7 +37,9 @@ final class JdkFailures {
     String cause = failure.getMessage();
     for (Throwable link : chain(thrown)) {
       String message = String.valueOf(link.getMessage());
-      if (link instanceof SSLException) return new Failure(Failure.Type.TLS, "TLS failed: " + message);
+      // Under TLS 1.3 a server refuses our certificate after our handshake has ended, often by hanging up.
+      boolean hungUp = target.tls() != null && link.getClass() == SocketException.class;
+      if (link instanceof SSLException || hungUp) return new Failure(Failure.Type.TLS, "TLS failed: " + message);
       if (message.contains("non-JRMP server")) return new Failure(Failure.Type.TLS, WANTS_TLS);
       if (message.contains("Expecting a javax.rmi.ssl")) {
         return new Failure(Failure.Type.TLS, "tls is set, but the JVM offers only plaintext, so nothing was sent");
