@@ -4,7 +4,7 @@ import type { Parcel } from '../outputs/sender.js';
 import type { Clock } from '../support/clock.js';
 
 /** Far below the usual limit of 4 MiB, because a request is encoded in one go, which must not hold the loop. */
-const MOST_BYTES = 512 * 1024;
+const MOST_BYTES = 256 * 1024;
 /** No receiver means a limit this low for good, and keeping it would slow delivery to a crawl. */
 const DOUBTFUL = { belowBytes: 4096, forMillis: 600_000 };
 

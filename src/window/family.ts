@@ -61,6 +61,8 @@ export interface Closing {
 export class Family {
   readonly cells = new Map<string, Cell>();
   descriptor: MetricDescriptor;
+  /** Noted while closing, so that a family whose series all had samples is not gone through twice. */
+  mayHaveExpired = false;
 
   constructor(first: SeriesDescriptor) {
     this.descriptor = exportedOf(first);
@@ -80,8 +82,10 @@ export class Family {
     const histograms: HistogramValue[] = [];
     const paths: (readonly GivenPath[])[] = [];
     const summarized: Cell[] = [];
+    this.mayHaveExpired = false;
     for (const cell of this.cells.values()) {
       if (cell.summary) summarized.push(cell);
+      if (cell.activeIn !== closing.window || cell.counterSum) this.mayHaveExpired = true;
       const isFresh = cell.polledIn === closing.pass || cell.observedIn === closing.window;
       if (!(isFresh || (cell.histogram && closing.alive)) || !Number.isFinite(cell.value)) continue;
       const value = cell.histogram?.count ?? cell.value;

@@ -81,13 +81,14 @@ export class Window implements Recorder, CellHost {
     };
     const metrics = [...this.#families.values()].flatMap((family) => family.close(closing));
     // An outage says nothing about which series have gone.
-    if (alive) this.#expire((cell) => !cell.histogram && cell.activeIn < this.window - EXPIRY_WINDOWS);
+    const suspects = [...this.#families.values()].filter((family) => alive && family.mayHaveExpired);
+    this.#expire(suspects, (cell) => !cell.histogram && cell.activeIn < this.window - EXPIRY_WINDOWS);
     return metrics;
   }
 
   /** Gives its series back to the budget. */
   discard(): void {
-    this.#expire(() => true);
+    this.#expire(this.#families.values(), () => true);
   }
 
   attach(cell: Cell): Cell | undefined {
@@ -129,8 +130,8 @@ export class Window implements Recorder, CellHost {
     return undefined;
   }
 
-  #expire(hasExpired: (cell: Cell) => boolean): void {
-    for (const [name, { cells }] of this.#families) {
+  #expire(families: Iterable<Family>, hasExpired: (cell: Cell) => boolean): void {
+    for (const { descriptor, cells } of families) {
       cells.forEach((cell, key) => {
         cell.counterSum?.forgetBefore(this.window - COUNTER_PART_EXPIRY_WINDOWS);
         if (!hasExpired(cell)) return;
@@ -138,7 +139,7 @@ export class Window implements Recorder, CellHost {
         cell.attached = false;
         this.budget.used -= weightOf(cell);
       });
-      if (cells.size === 0) this.#families.delete(name);
+      if (cells.size === 0) this.#families.delete(descriptor.name);
     }
   }
 }
