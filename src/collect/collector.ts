@@ -14,6 +14,8 @@ export interface Collector {
   readonly name: string;
   /** Equal for collectors that behave alike, so that a reload can keep an unchanged target. */
   readonly fingerprint: string;
+  /** It ships with jvmtap and covers several versions of its server, so some rules are bound to find nothing. */
+  readonly isShipped?: boolean;
   /** The beans to offer to `Tap.bind`. */
   readonly patterns: readonly ObjectName[];
   /** The metrics whose names are known before any bean is, for the docs and to find clashes at load. */
@@ -60,6 +62,8 @@ export interface Tap {
   closeWindow?(durationMillis: number): void;
   /** Whether `afterRead` has work on the sample clock even though no binding has. */
   readonly samples?: boolean;
+  /** Likely mistakes in the rules, each with its place, for the service's log. Called after every run. */
+  doubts?(): string[];
   /** What each rule matched, for `collect`. */
   report?(): RuleReport[];
 }

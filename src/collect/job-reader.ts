@@ -124,6 +124,12 @@ export class JobReader {
     }));
   }
 
+  doubts(): string[] {
+    return this.#taps.flatMap((tap, index) =>
+      this.collectors[index]?.isShipped ? [] : (tap.doubts?.() ?? []),
+    );
+  }
+
   discard(): void {
     this.#window.discard();
   }

@@ -85,6 +85,10 @@ export class TargetReader {
     return this.#jobs.flatMap((job) => job.report());
   }
 
+  doubts(job: number): string[] {
+    return this.#jobs[job]?.doubts() ?? [];
+  }
+
   /** Ends a read that is under way. Windows can still be closed afterwards. */
   async close(): Promise<void> {
     const disconnected = this.#disconnect();

@@ -46,7 +46,12 @@ export class Catalog {
     }
     const shipped = this.#shipped.get(name);
     // Not watched: half an upgrade must not be loaded.
-    if (shipped) return this.#once(name, async () => compileCollectorFile(name, await readTree(shipped), {}));
+    if (shipped) {
+      return this.#once(name, async () => ({
+        ...(await compileCollectorFile(name, await readTree(shipped), {})),
+        isShipped: true,
+      }));
+    }
 
     if (!/[/\\]|\.(ya?ml|json)$/i.test(name)) {
       const known = ['auto', ...Object.keys(BUILT_IN_COLLECTORS), ...this.shippedNames];

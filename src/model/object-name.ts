@@ -16,7 +16,8 @@ export class ObjectName {
     readonly domain: string,
     /** Values as written, quotes included. */
     readonly properties: ReadonlyMap<string, string>,
-    private readonly allowsOtherKeys: boolean,
+    /** Whether it ends in `,*`. */
+    readonly allowsOtherKeys: boolean,
   ) {}
 
   /** @throws UsageError naming what is wrong. */

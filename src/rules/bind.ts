@@ -59,7 +59,7 @@ export class Binder {
       }
     } else if (mapping.invoke) {
       const resolved = resolveOperation(first.key, mapping.invoke, this.info);
-      if (typeof resolved === 'string') return rule.remark(first.key, this.bean, () => resolved);
+      if (typeof resolved === 'string') return rule.doubt(first.key, this.bean, () => resolved);
       const { name, description, returnType: type } = resolved.operation;
       this.#addReader(rule, mapping, { name, description, type }, resolved.call);
     } else {
@@ -71,7 +71,7 @@ export class Binder {
   #find(rule: RuleState, name: string): AttributeInfo | undefined {
     const attribute = this.#attributes.get(name);
     if (attribute) return attribute;
-    rule.remark(name, this.bean, () => {
+    rule.doubt(name, this.bean, () => {
       const names = [...this.#attributes.keys()];
       const dotted = names.find((each) => each.startsWith(`${name}.`));
       const fix = dotted

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Collector } from '../collect/collector.js';
 import type { Place } from '../config/place.js';
 import { ObjectName } from '../model/object-name.js';
+import { didYouMean } from '../support/suggest.js';
 import { declareMetrics } from './clashes.js';
 import type { Entry } from './compile-labels.js';
 import { compileMapping } from './compile-mapping.js';
@@ -57,18 +58,31 @@ function compileRule(rule: Rule, place: Place): CompiledRule {
     parseAt(place.at('excludeAttributes', position), parsePath, written),
   );
   const attributePaths = entries.filter(({ metric }) => !metric.invoke).map(({ path }) => path);
+  const mappings = entries.map((entry) => {
+    const rank = specificity(entry.path);
+    const rivals = rank === Infinity ? [] : attributePaths.filter((path) => specificity(path) > rank);
+    return compileMapping(entry, excluded, rivals);
+  });
   return {
     label: place.label,
     patterns,
     excludedBeans: (rule.excludeBeans ?? []).map((text, position) =>
       parseName(text, 'excludeBeans', position),
     ),
-    mappings: entries.map((entry) => {
-      const rank = specificity(entry.path);
-      const rivals = rank === Infinity ? [] : attributePaths.filter((path) => specificity(path) > rank);
-      return compileMapping(entry, excluded, rivals);
-    }),
+    mappings,
+    keyFaults: keyFaultsOf(patterns, mappings),
   };
+}
+
+function keyFaultsOf(patterns: readonly ObjectName[], mappings: CompiledRule['mappings']): string[] {
+  if (patterns.some(({ allowsOtherKeys }) => allowsOtherKeys)) return [];
+  const keys = patterns.flatMap(({ properties }) => [...properties.keys()]);
+  const used = mappings
+    .flatMap(({ labels }) => labels.named.flatMap(([, template]) => template))
+    .flatMap(({ source }) => (source.kind === 'param' ? [source.key] : []));
+  return [...new Set(used)]
+    .filter((key) => !keys.includes(key))
+    .map((key) => `no key "${key}" for param(), so its label is left out${didYouMean(key, keys)}`);
 }
 
 function entriesOfRule(rule: Rule, rulePlace: Place): Entry[] {

@@ -8,6 +8,8 @@ import type { WrittenArgument } from './schema.js';
 import type { Transform } from './transform.js';
 
 export interface CompiledRule {
+  /** About each param() that no bean of its patterns can have. OpenTelemetry allows those, so they are no error. */
+  readonly keyFaults: readonly string[];
   /** `file:line`. */
   readonly label: string;
   readonly patterns: readonly ObjectName[];

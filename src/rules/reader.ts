@@ -43,7 +43,11 @@ export class NumberReader extends Outlet implements Reader {
     const numeric = mapping.parseText && typeof value === 'string' ? parseText(value) : value;
     const number = toNumber(numeric);
     if (Number.isFinite(number)) this.put(number, typeof numeric !== 'number');
-    else rule.remark(this.member, bean, () => whyNoNumber(this.member, value, mapping.parseText));
+    else {
+      const isNamedText = typeof value === 'string' && mapping.path.wildcards.length === 0;
+      const why = (): string => whyNoNumber(this.member, value, mapping.parseText);
+      rule[isNamedText ? 'doubt' : 'remark'](this.member, bean, why);
+    }
   }
 
   outlets(): readonly Outlet[] {

@@ -33,6 +33,8 @@ export interface MetricState {
 /** One rule at work on one JVM. */
 export class RuleState {
   readonly #remarks = new Map<string, string>();
+  /** The remarks that point to a mistake in the rule. */
+  readonly doubts: string[] = [];
   readonly #metrics = new Map<Mapping, Shared<MetricState>>();
 
   constructor(
@@ -48,6 +50,15 @@ export class RuleState {
   remark(subject: string, bean: ObjectName, describe: () => string): void {
     if (this.#remarks.size >= MOST_REMARKS || this.#remarks.has(subject)) return;
     this.#remarks.set(subject, `${bean.text}: ${describe()}`);
+  }
+
+  /** A remark that the service logs too. */
+  doubt(subject: string, bean: ObjectName, describe: () => string): void {
+    this.remark(subject, bean, () => {
+      const cause = describe();
+      this.doubts.push(`${bean.text}: ${cause}`);
+      return cause;
+    });
   }
 
   metric(mapping: Mapping, name: string, memberDescription: string): MetricState {

@@ -28,6 +28,7 @@ export class RuleTap implements Tap {
     for (const rule of rules) {
       let state = this.#states.get(rule);
       if (!state) this.#states.set(rule, (state = new RuleState(this.context, this.#labelSets)));
+      for (const fault of rule.keyFaults) state.doubt(fault, bean, () => fault);
       for (const mapping of rule.mappings) binder.add(state, mapping);
     }
     // The copy has no spare room, which a list that has grown does.
@@ -39,6 +40,13 @@ export class RuleTap implements Tap {
     );
     this.#bindings.add(binding);
     return binding;
+  }
+
+  doubts(): string[] {
+    return this.rules.flatMap((rule) => {
+      const doubts = this.#states.get(rule)?.doubts ?? [`no bean matches ${rule.patterns.join(' or ')}`];
+      return doubts.map((doubt) => `${rule.label}: ${doubt}`);
+    });
   }
 
   report(): RuleReport[] {

@@ -13,6 +13,9 @@ import { Health } from './health.js';
 import { JobClock } from './job-clock.js';
 import type { TargetStatus } from './status.js';
 
+/** `collect` shows them all. */
+const MOST_DOUBTS = 10;
+
 export interface TargetContext {
   readonly clock: Clock;
   readonly logger: Logger;
@@ -31,6 +34,7 @@ export class Target {
   readonly #turns = new Pool(1);
   readonly #seriesByJob: number[] = [];
   readonly #unclosedJobs = new Set<number>();
+  readonly #doubtsByJob: string[][] = [];
   #clocks: readonly JobClock[] = [];
   #durationMillis: number | undefined;
   #isClosed = false;
@@ -62,7 +66,7 @@ export class Target {
     this.#clocks = jobs.map(
       (job, index) =>
         new JobClock(job, name, this.context.clock, {
-          run: () => this.run(index),
+          run: () => this.run(index).then(() => this.#noteDoubts(index)),
           sample: () => this.#turns.run(async () => void (await this.#read(index, 'sample'))),
         }),
     );
@@ -121,6 +125,15 @@ export class Target {
   close(): Promise<void> {
     this.#isClosed = true;
     return this.#reader.close();
+  }
+
+  /** A rule that gives nothing would otherwise go unnoticed. */
+  #noteDoubts(job: number): void {
+    if (this.#health.failure || this.#isClosed) return;
+    const doubts = this.#reader.doubts(job).slice(0, MOST_DOUBTS);
+    for (const past of this.#doubtsByJob[job] ?? []) if (!doubts.includes(past)) this.#notices.clear(past);
+    for (const doubt of doubts) this.#notices.raise(doubt, doubt);
+    this.#doubtsByJob[job] = doubts;
   }
 
   get #figures(): { series: number; errors: TargetReader['errors']; skipped: number } {

@@ -5,7 +5,7 @@ import type { ObjectName } from '../../model/object-name.js';
 export function startTogether(
   collectors: readonly Collector[],
   context: TapContext,
-): Required<Omit<Tap, 'report'>> {
+): Required<Omit<Tap, 'report' | 'doubts'>> {
   const parts = collectors.map((collector) => ({
     patterns: collector.patterns,
     tap: collector.start(context),
