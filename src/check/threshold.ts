@@ -26,6 +26,7 @@ export function parseThreshold(written: string): Threshold {
 }
 
 export function notARange({ written }: Threshold): string {
+  if (written.endsWith('%')) return `"${written}" is no range; leave out the %, which --base implies`;
   return `"${written}" is no range; write 10, 10:, ~:10, 10:20 or @10:20, lowest first, or add --string`;
 }
 

@@ -17,6 +17,7 @@ export function withConfigSource(command: Command): Command {
     .argument('[url...]', 'JVMs to read, alone or with -c: HOST:PORT, service:jmx:…, pid:1234 or an HTTP URL')
     .option('-c, --config <file>', 'config file, or a folder of them')
     .option('--pollianna <arguments>', "Pollianna's argument string, in place of a config")
+    .addHelpText('after', '\nURLs take their credentials from JVMTAP_USERNAME and JVMTAP_PASSWORD(_FILE).')
     .addOption(new Option('--log-level <level>').choices(LOG_LEVELS).default('info').env('JVMTAP_LOG_LEVEL'));
 }
 

@@ -21,6 +21,12 @@ export function usageOutput({ stdout, stderr }: Streams): OutputConfiguration {
   return {
     writeOut: (text) => void stdout.write(text),
     writeErr: (text) => void stderr.write(text),
-    outputError: (text, write) => write(safeMessage(text.replace(/(unknown option '-[^=']*)=.*'/, "$1'"))),
+    outputError: (text, write) => write(safeMessage(withoutValue(text))),
   };
+}
+
+function withoutValue(message: string): string {
+  const masked = message.replace(/(unknown option '(?:--[^=']*|-[^-]))[^\n]*'/, "$1'");
+  if (!/unknown option '(--password|--username|-p|-u)'/.test(masked)) return masked;
+  return `${masked.split('\n')[0]}; credentials can be given as JVMTAP_USERNAME and JVMTAP_PASSWORD\n`;
 }

@@ -1,6 +1,6 @@
 // From a target's keys to the settings of its connection.
 import { messageOf } from '../support/errors.js';
-import { registerSecret } from '../support/secrets.js';
+import { registerSecret, registerSecretIn } from '../support/secrets.js';
 import { isFile, shortPath } from './files.js';
 import type { Layers } from './layers.js';
 import type { Place } from './place.js';
@@ -113,6 +113,7 @@ function credentialsOf(url: TargetUrl, layers: Layers, takesToken: boolean): Cre
   }
   const password = url.password ?? layers.get('password');
   if (username) {
+    registerSecretIn(username);
     if (password !== undefined) return { username, password };
     throw layers.own.place
       .at('username')

@@ -189,7 +189,7 @@ function uniquenessCheck(): (target: TargetSettings, place: Place) => TargetSett
 function noOutput(source: ConfigSource, place: Place): UsageError {
   if ('urls' in source) {
     return new UsageError(
-      'the metrics have nowhere to go; set OTEL_EXPORTER_OTLP_ENDPOINT, pass --otlp URL, or print them with "jvmtap collect"',
+      'the metrics have nowhere to go; set OTEL_EXPORTER_OTLP_ENDPOINT or JVMTAP_HTTP_LISTEN, pass --otlp URL, or print them with "jvmtap collect"',
     );
   }
   return place

@@ -12,6 +12,11 @@ const VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
 
 /** Fills in `${NAME}`, `${NAME:-default}` and `${file:PATH}`. What they give is never searched again. */
 export function substitute(text: string, env: Environment, place: Place, warnings?: Set<string>): string {
+  if (/^\$\w+$/.test(text) && Object.hasOwn(env, text.slice(1))) {
+    warnings?.add(
+      `${place.label}: ${text} is taken as it stands; for the variable, put braces around its name`,
+    );
+  }
   return text.replace(REFERENCE, (match, inside: string | undefined) => {
     if (match === '$${') return '${';
     if (inside?.startsWith('file:') && !inside.startsWith('file:-')) {

@@ -27,6 +27,8 @@ export function parseTargetUrl(written: string): TargetUrl {
   const endpoint = parseEndpoint(url);
   if (endpoint)
     return { address: { kind: 'rmi', ...endpoint, name: 'jmxrmi' }, name: formatEndpoint(endpoint) };
+  if (/^\d+$/.test(url)) throw new UsageError(`not a target URL; write pid:${url} or localhost:${url}`);
+  if (/\.(ya?ml|json)$/i.test(url)) throw new UsageError('not a target URL; a config is given as -c FILE');
   if (/^[\w.-]+:\d+$/.test(url)) throw new UsageError('the host or port is not valid; ports are 1 to 65535');
   throw new UsageError(
     `${/^[\w.-]*[a-z.][\w.-]*$/i.test(url) ? 'the URL has no port' : 'not a target URL'}; ${FORMS}`,

@@ -23,6 +23,30 @@ const TYPE_NAMES: Readonly<Record<string, string>> = {
   null: 'nothing',
 };
 
+/** For an entry of these that was written as bare text. */
+const LONG_FORMS = new Map<unknown, string>([
+  ['targets', 'write "- url: HOST:PORT"'],
+  ['mapping', 'write { metric: NAME }'],
+]);
+
+/** What other tools call our keys. */
+const SYNONYMS = new Map([
+  ['user', 'username'],
+  ['exporters', 'outputs'],
+  ['interval', 'schedule'],
+  ['host', 'url'],
+  ['ca_file', 'ca'],
+  ['cert_file', 'cert'],
+  ['key_file', 'key'],
+]);
+
+/** For keys that have no counterpart where they were written. */
+const ELSEWHERE = new Map([
+  ['insecure', 'checks cannot be turned off: set "ca", or for plaintext remove "tls" and write http://'],
+  ['schedule', 'it belongs to a target, or under "defaults"'],
+  ['collectors', 'it belongs to a target, or under "defaults"'],
+]);
+
 /** For a schema that runs another inside a transform, so that unknown keys there get suggestions too. */
 export const PARSE_OPTIONS = { error: messageFor };
 
@@ -142,18 +166,20 @@ function wrongType(path: Path, types: readonly string[], found: unknown): Proble
     return { path, message: `${nameOf(path)} has no value; ${fix}`, empty };
   }
   const actual = TYPE_NAMES[Array.isArray(found) ? 'array' : typeof found] ?? typeof found;
-  const fix = takesList
+  const generalFix = takesList
     ? 'start each entry with "- ", or write [a, b]'
     : takesText
       ? 'if it is text, put it in quotes'
       : 'write "key: value" lines, with a space after each colon';
+  const fix = (typeof found === 'string' && LONG_FORMS.get(path.at(-2))) || generalFix;
   return { path, message: `${nameOf(path)} must be ${expected}, not ${actual}; ${fix}` };
 }
 
 function unknownKey(parent: Path, key: string, knownKeys: string, value: unknown): Problem {
   const path = [...parent, key];
   const word = leadingWord(key);
-  const meant = nearest(word, knownKeys.split(', '));
+  const known = knownKeys.split(', ');
+  const meant = known.find((each) => each === SYNONYMS.get(word)) ?? nearest(word, known);
   if (meant !== undefined) {
     const fix = word === key ? `did you mean "${meant}"?` : `write "${meant}: value", with plain spaces`;
     return {
@@ -166,7 +192,10 @@ function unknownKey(parent: Path, key: string, knownKeys: string, value: unknown
   if (value === null) {
     return { path, message: 'an unknown key with no value; remove it, or quote a value that holds a comma' };
   }
-  return { path, message: `unknown key "${word}"; the keys here are ${knownKeys}` };
+  return {
+    path,
+    message: `unknown key "${word}"; ${ELSEWHERE.get(word) ?? `the keys here are ${knownKeys}`}`,
+  };
 }
 
 /** `{password:abc}` makes a key of a secret, so messages quote a key only as far as it surely is one. */

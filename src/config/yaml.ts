@@ -60,6 +60,7 @@ function causeAt(text: string, offset: number): string | undefined {
   const [line = ''] = text.slice(text.slice(0, offset).lastIndexOf('\n') + 1).split('\n', 1);
   if (line.startsWith('```')) return 'a Markdown code fence; remove this line and the closing one';
   if (line.includes('\u00a0')) return 'a no-break space, as pasted from a web page; retype the spaces';
+  if (/: +\*[/ ]/.test(line)) return 'a value that starts with * needs quotes, as in "*/5 * * * *"';
   return /(^|\s)\/[/*]/.test(line) ? SLASH_COMMENT : undefined;
 }
 

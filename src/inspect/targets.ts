@@ -11,6 +11,7 @@ import { openConnection } from '../sources/open.js';
 import type { Connection } from '../sources/source.js';
 import { systemClock } from '../support/clock.js';
 import { messageOf, UsageError } from '../support/errors.js';
+import { registerSecretIn } from '../support/secrets.js';
 import { didYouMean } from '../support/suggest.js';
 import type { TlsConfig } from '../tls/config.js';
 import { flagPlace, passwordFor, secretFromVariables } from './passwords.js';
@@ -58,6 +59,7 @@ export class Targets {
     if (username === undefined && options.passwordFile !== undefined) {
       throw new UsageError('--password-file needs a user; add --username');
     }
+    registerSecretIn(username ?? '');
     const login = username
       ? { username, password: await passwordFor(username, options.passwordFile, env) }
       : {};

@@ -19,3 +19,9 @@ export function redact(text: string): string {
     .reduce((masked, secret) => masked.replaceAll(secret, '***'), text)
     .replace(URL_PASSWORD, '$1***@');
 }
+
+/** People write `user:password` as for curl, and a user's name is shown. */
+export function registerSecretIn(username: string): void {
+  const colon = username.indexOf(':');
+  if (colon >= 0) registerSecret(username.slice(colon + 1));
+}

@@ -50,7 +50,7 @@ export class Diagnosis {
     }
     if (cause) return { kind: 'retry', reason: `TLS with ${endpoint} failed: ${cause}` };
     const fix = wasCutOff
-      ? `check that it speaks ${this.settings.protocol}${tls ? '' : ', and write https:// if it expects TLS'}`
+      ? `check that it speaks ${this.settings.protocol} (the key "protocol")${tls ? '' : ', and write https:// if it expects TLS'}`
       : 'check the endpoint, and that the receiver is running';
     return {
       kind: 'retry',

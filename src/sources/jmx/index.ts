@@ -61,7 +61,8 @@ function withAdvice(failure: Failure, { username, tls }: ConnectionSettings): Fa
   const advice = (text: string | undefined): Failure =>
     text ? new Failure(failure.type, `${failure.message.replace(/\.$/, '')}; ${text}`) : failure;
   if (failure.type === 'auth') {
-    return advice(username === undefined ? 'set username and password' : 'check username and password');
+    const verb = username === undefined ? 'set' : 'check';
+    return advice(`${verb} username and password, or without a config JVMTAP_USERNAME and JVMTAP_PASSWORD`);
   }
   if (failure.type === 'tls' && !failure.message.includes('tls is set')) {
     const explained = explainTlsError(failure.message, tls ?? {});
