@@ -72,6 +72,17 @@ for (const connector of ['jrmp', 'jdk']) {
       await waitFor('the sockets to close', () => silent.sockets.size === 0);
     });
 
+    test('closing one connection disturbs no other to the same JVM', async (t) => {
+      const target = { url: (await started(t)).url, connector };
+      const lasting = await connect(t, target);
+      for (let round = 0; round < 20; round++) {
+        const passing = await connect(t, target);
+        assert.equal(await readLimit(passing), 10n);
+        await passing.close();
+        assert.equal(await readLimit(lasting), 10n);
+      }
+    });
+
     test('hostile values cost only themselves', async (t) => {
       const jvm = await started(t);
       const connection = await connect(t, { url: jvm.url, connector, maxReplySize: '1MiB' });

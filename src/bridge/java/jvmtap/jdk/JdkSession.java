@@ -192,6 +192,8 @@ public final class JdkSession implements Session {
         return work.call();
       } finally {
         RmiSockets.CALLER.remove();
+        // It is back in RMI's pool, and may soon be another target's.
+        socket.set(null);
       }
     };
     return Abandonable.call(target.url(), target.timeoutMillis(), asThisTarget, () -> Sockets.close(socket.get()));

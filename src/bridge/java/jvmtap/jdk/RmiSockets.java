@@ -9,6 +9,8 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.rmi.server.RMISocketFactory;
 import java.security.Security;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,8 +30,8 @@ final class RmiSockets extends RMISocketFactory {
   static final ThreadLocal<Caller> CALLER = new ThreadLocal<>();
 
   /** RMI's own threads, which renew leases and fetch notifications, are known only by where they dial. */
-  private static final Map<String, Target> TARGETS = new ConcurrentHashMap<>();
-  private static final Set<WatchedSocket> OPEN = ConcurrentHashMap.newKeySet();
+  private static final Map<Target, String> ADDRESSES = Collections.synchronizedMap(new IdentityHashMap<>());
+  private static final Set<WatchedSocket> READ_BY_RMI = ConcurrentHashMap.newKeySet();
 
   static void install() {
     Security.setProperty("ssl.SocketFactory.provider", RmiTlsSockets.class.getName());
@@ -43,22 +45,31 @@ final class RmiSockets extends RMISocketFactory {
   static Socket dial(String host, int port, boolean usesTls) throws IOException {
     String address = Sockets.address(host, port);
     Caller caller = CALLER.get();
-    if (caller != null) TARGETS.put(address, caller.target());
-    Target target = TARGETS.get(address);
+    Target target = caller == null ? userOf(address) : caller.target();
     if (target == null) throw new IOException("no target uses " + address);
-    Socket socket = Sockets.connect(host, port, target.timeoutMillis(), () -> new WatchedSocket(address).watched());
+    Socket socket = Sockets.connect(host, port, target.timeoutMillis(), () -> new WatchedSocket(address).noted());
     return usesTls ? TlsClient.over(socket, host, target.tls()) : socket;
   }
 
-  /** Ends what RMI's own threads still have open to a target. */
+  /**
+   * Ends the waits of RMI's own threads on a target that no other uses. Idle sockets are left to expire:
+   * RMI pools them by address, and would hand a closed one to the next target there.
+   */
   static void release(Target target) {
-    TARGETS.forEach((address, user) -> {
-      if (user != target) return;
-      TARGETS.remove(address, user);
-      for (WatchedSocket socket : OPEN) {
-        if (socket.address.equals(address) && socket.owner == target) Sockets.close(socket);
+    String address = ADDRESSES.remove(target);
+    if (address == null || userOf(address) != null) return;
+    for (WatchedSocket socket : READ_BY_RMI) {
+      if (socket.address.equals(address)) Sockets.close(socket);
+    }
+  }
+
+  private static Target userOf(String address) {
+    synchronized (ADDRESSES) {
+      for (Map.Entry<Target, String> entry : ADDRESSES.entrySet()) {
+        if (entry.getValue().equals(address)) return entry.getKey();
       }
-    });
+    }
+    return null;
   }
 
   @Override
@@ -73,26 +84,19 @@ final class RmiSockets extends RMISocketFactory {
 
   private static final class WatchedSocket extends Socket {
     final String address;
-    /** RMI pools sockets by address, so two targets on one JVM may take turns with this one. */
-    volatile Target owner;
 
     WatchedSocket(String address) {
       super(Proxy.NO_PROXY);
       this.address = address;
-      owner = TARGETS.get(address);
     }
 
-    WatchedSocket watched() {
-      OPEN.add(this);
-      noteCaller();
-      return this;
-    }
-
-    private void noteCaller() {
+    WatchedSocket noted() {
       Caller caller = CALLER.get();
-      if (caller == null) return;
-      owner = caller.target();
-      caller.waitingOn().set(this);
+      if (caller != null) {
+        ADDRESSES.put(caller.target(), address);
+        caller.waitingOn().set(this);
+      }
+      return this;
     }
 
     @Override
@@ -100,22 +104,21 @@ final class RmiSockets extends RMISocketFactory {
       return new FilterInputStream(super.getInputStream()) {
         @Override
         public int read() throws IOException {
-          noteCaller();
-          return super.read();
+          byte[] one = new byte[1];
+          return read(one, 0, 1) < 0 ? -1 : one[0] & 0xff;
         }
 
         @Override
         public int read(byte[] bytes, int offset, int length) throws IOException {
-          noteCaller();
-          return super.read(bytes, offset, length);
+          WatchedSocket socket = noted();
+          if (CALLER.get() == null) READ_BY_RMI.add(socket);
+          try {
+            return super.read(bytes, offset, length);
+          } finally {
+            READ_BY_RMI.remove(socket);
+          }
         }
       };
-    }
-
-    @Override
-    public void close() throws IOException {
-      OPEN.remove(this);
-      super.close();
     }
   }
 }
