@@ -2,12 +2,16 @@ import { createHash } from 'node:crypto';
 import { CronTimes } from './cron.js';
 import type { Schedule } from './schedule.js';
 
+/** Targets that share a slot share wake-ups, polls of the bridge and syncs of the queue. */
+const SLOTS = 120;
+
 /**
  * How long after the run at start the second one comes: from half a period to one and a half. It falls on
  * the key's own offset into the period, which spreads targets out and is the same after a restart.
  */
 export function secondRunDelay(periodMillis: number, key: string, startMillis: number): number {
-  const offset = createHash('sha256').update(key).digest().readUIntBE(0, 6) % periodMillis;
+  const slot = createHash('sha256').update(key).digest().readUIntBE(0, 6) % SLOTS;
+  const offset = Math.floor((slot * periodMillis) / SLOTS);
   const delay = (offset - (startMillis % periodMillis) + periodMillis) % periodMillis;
   return delay < periodMillis / 2 ? delay + periodMillis : delay;
 }
