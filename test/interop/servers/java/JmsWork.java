@@ -28,10 +28,11 @@ final class JmsWork {
     // 3 offers, which have expired when a consumer asks for them.
     Destination offers = session.createQueue("offers");
     try (MessageProducer producer = session.createProducer(offers)) {
-      producer.setTimeToLive(1);
+      // Long enough to arrive first: a broker does not enqueue what has already expired.
+      producer.setTimeToLive(2000);
       send(session, producer, 3);
     }
-    Thread.sleep(10);
+    Thread.sleep(2100);
     session.createConsumer(offers);
 
     // 7 prices for a durable subscriber that is away.
