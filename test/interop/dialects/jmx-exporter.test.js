@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { after, before, test } from 'node:test';
 import { startJvm } from '../../support/jvm.js';
-import { startKafka, startKafkaClients } from '../servers/kafka.js';
+import { startKafkaWithOrders } from '../servers/kafka.js';
 import { startTomcat } from '../servers/tomcat.js';
 import { compare, startExporter } from './exporter.js';
 
@@ -39,15 +39,8 @@ test('on every kind of value, with every key of the format', async (t) => {
 });
 
 test('on a Kafka broker', async (t) => {
-  const broker = await startKafka();
+  const broker = await startKafkaWithOrders();
   t.after(() => broker.stop());
-  const clients = await startKafkaClients(broker);
-  try {
-    await clients.send('create orders 3 1');
-    await clients.send('produce orders 50 100');
-  } finally {
-    await clients.stop();
-  }
   const series = await agreedSeries(t, broker, SERVER_RULES, 500);
   assert.equal(series.get('counter kafka_server_brokertopicmetrics_messagesin_total{topic="orders"}'), 50);
 });

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { startJvm } from '../../support/jvm.js';
+import { startKafkaWithOrders } from '../servers/kafka.js';
 import { startTomcat } from '../servers/tomcat.js';
 import { readWithBoth } from './jmxfetch.js';
 
@@ -37,4 +38,24 @@ test('on all of Tomcat', async (t) => {
       conf: [{ include: { domain: Catalina }, exclude: { type: [StringCache, Cache, UtilityExecutor], attribute: [managedResource, container] } }]
     instances: [{ name: tomcat }]`;
   assertAgree(t, await readWithBoth(t, tomcat, text), 300);
+});
+
+test('on a Kafka broker', async (t) => {
+  const broker = await startKafkaWithOrders();
+  t.after(() => broker.stop());
+  // Rates decay between the two reads, and the metadata log grows.
+  const text = `
+    init_config:
+      new_gc_metrics: true
+      conf:
+        - include:
+            domain: kafka.server
+            type: BrokerTopicMetrics
+            topic: orders
+            attribute: { Count: { alias: kafka.topic.$name } }
+        - include: { domain_regex: 'kafka\\.(log|cluster)', topic: orders, attribute: [Value] }
+    instances: [{ name: kafka }]`;
+  const both = await readWithBoth(t, broker, text);
+  assertAgree(t, both, 40);
+  assert.equal([...both.ours].find(([key]) => key.startsWith('kafka.topic.messages_in_per_sec{'))[1], 50);
 });

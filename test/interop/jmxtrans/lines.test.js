@@ -9,6 +9,7 @@ import { startJvm } from '../../support/jvm.js';
 import { startLineSink } from '../../support/line-sink.js';
 import { startJvmtap, startProcess } from '../../support/process.js';
 import { waitFor } from '../../support/wait.js';
+import { startKafkaWithOrders } from '../servers/kafka.js';
 import { LIMIT_MILLIS } from '../servers/launch.js';
 import { startTomcat } from '../servers/tomcat.js';
 import { mavenJar } from '../support/maven.js';
@@ -48,7 +49,11 @@ async function linesFrom(start, servers) {
   const hasFailed = () => tool.hasExited || tool.stderr.includes('Exception in thread "main"');
   await waitFor(
     () => `three runs:\n${tool.stdout}${tool.stderr}`,
-    () => hasFailed() || (runsOf('.Values.Int ') >= 3 && runsOf('.sessionCounter ') >= 3),
+    () =>
+      hasFailed() ||
+      ['.Values.Int ', '.sessionCounter ', '.orders_MessagesInPerSec.Count 50 '].every(
+        (end) => runsOf(end) >= 3,
+      ),
     LIMIT_MILLIS,
   );
   assert.ok(!hasFailed(), tool.stdout + tool.stderr);
@@ -58,16 +63,17 @@ async function linesFrom(start, servers) {
 
 before(async () => {
   const jar = await mavenJar('org.jmxtrans:jmxtrans:272:all');
-  const [jvm, tomcat] = await Promise.all([
+  const [jvm, tomcat, kafka] = await Promise.all([
     startJvm({ main: 'fixture.RuleBeans', flags: ['-Dfile.encoding=UTF-8'] }),
     startTomcat(),
+    startKafkaWithOrders(),
   ]);
-  started.push(jvm, tomcat);
+  started.push(jvm, tomcat, kafka);
   for (const bean of ODD_BEANS) await jvm.send(`add odd.domain:${bean}`);
   await jvm.send('gc 1');
   for (let request = 0; request < 3; request++) await (await fetch(`${tomcat.shop}/missing`)).text();
 
-  const servers = { 'fixture.port': jvm.port, 'tomcat.port': tomcat.port };
+  const servers = { 'fixture.port': jvm.port, 'tomcat.port': tomcat.port, 'kafka.port': kafka.port };
   const opened = ['java.base/java.lang', 'java.management/javax.management'];
   const flags = [
     '-XX:TieredStopAtLevel=1',

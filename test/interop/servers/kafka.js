@@ -48,3 +48,16 @@ export async function startKafka({ joining, id = joining ? 2 : 1, properties, fl
 export function startKafkaClients({ bootstrap }) {
   return launch('KafkaClientsDriver', { artifacts, settings: { bootstrap } });
 }
+
+/** A broker whose topic `orders` has three partitions and fifty messages, and no client any more. */
+export async function startKafkaWithOrders() {
+  const broker = await startKafka();
+  const clients = await startKafkaClients(broker);
+  try {
+    await clients.send('create orders 3 1');
+    await clients.send('produce orders 50 100');
+  } finally {
+    await clients.stop();
+  }
+  return broker;
+}
