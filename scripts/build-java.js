@@ -1,5 +1,5 @@
 // Packs each Java program under src/ into a jar in dist/. With --lint, only compiles, warnings as errors.
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { compileJava, javaSourcesIn, runJdkTool } from './jdk.js';
@@ -7,7 +7,7 @@ import { compileJava, javaSourcesIn, runJdkTool } from './jdk.js';
 const PROGRAMS = [
   { folder: 'src/bridge/java', jar: 'dist/bridge/bridge.jar' },
   { folder: 'src/demo/java', jar: 'dist/demo/sample.jar' },
-].filter(({ folder }) => existsSync(folder));
+];
 const LINTED = [...PROGRAMS.map(({ folder }) => folder), 'test/fixtures/java', 'bench/java'];
 
 function withScratchFolder(use) {
