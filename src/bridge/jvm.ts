@@ -16,8 +16,7 @@ interface Addon {
 
 /** Bridge.java. */
 export interface Jvm {
-  submit(request: string): void;
-  drain(): Float64Array | null;
+  swap(requests: string): Float64Array | null;
   heapUsedBytes(): number;
 }
 
@@ -93,10 +92,9 @@ function launch(addon: Addon, options: readonly string[]): Jvm {
   addon.classpath.push(packageFile('dist/bridge/bridge.jar'));
   addon.options.push(...options);
   const jvm: Jvm = {
-    submit: (request) => void addon.callStaticMethodSync(BRIDGE, 'submit', request),
-    drain: () => addon.callStaticMethodSync(BRIDGE, 'drain') as Float64Array | null,
+    swap: (requests) => addon.callStaticMethodSync(BRIDGE, 'swap', requests) as Float64Array | null,
     heapUsedBytes: () => addon.callStaticMethodSync(BRIDGE, 'heapUsedBytes') as number,
   };
-  jvm.drain();
+  jvm.swap('');
   return jvm;
 }

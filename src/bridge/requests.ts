@@ -1,5 +1,7 @@
 // Requests to Java's threads. Node polls for results: a blocking call would hold one of libuv's four
-// threads, and a callback from a Java thread can crash the addon.
+// threads, and a callback from a Java thread can crash the addon. A call into Java costs far more than
+// what it carries, so each takes all the requests of one turn of the event loop, and brings back all results.
+import { paced } from '../support/pace.js';
 import { encodeFields } from './fields.js';
 import { embeddedJvm } from './jvm.js';
 
@@ -10,50 +12,81 @@ export interface Result {
   readonly kinds: Uint8Array;
 }
 
+interface Waiter {
+  resolve(packed: Float64Array): void;
+  reject(error: unknown): void;
+}
+
 const HEADER_LENGTH = 3;
 const LONGEST_POLL_MILLIS = 25;
 /** Polling slows as the newest request ages, so a result waits for about this share of its own time. */
 const POLL_SHARE = 1 / 8;
+/** One request may be longer. */
+const MOST_CHARACTERS_AT_ONCE = 256 * 1024;
 
-const waiting = new Map<number, (packed: Float64Array) => void>();
+const waiting = new Map<number, Waiter>();
+const unsent: { readonly id: number; readonly text: string }[] = [];
 let lastId = 0;
 let lastSubmitMillis = 0;
 let timer: NodeJS.Timeout | undefined;
-let pollDueMillis = Infinity;
+let immediate: NodeJS.Immediate | undefined;
 
 /** Every request gets its result, since Java ends each within its deadlines. */
 export async function request(operation: string, link: number, fields: string): Promise<Result> {
+  // Throws here, to the caller, when there is no JVM.
+  embeddedJvm();
   const id = (lastId = (lastId % 2 ** 30) + 1);
-  embeddedJvm().submit(encodeFields([id, operation, link]) + fields);
-  lastSubmitMillis = performance.now();
-  const packed = new Promise<Float64Array>((resolve) => waiting.set(id, resolve));
-  schedulePoll();
-  return unpack(await packed);
+  unsent.push({ id, text: encodeFields([id, operation, link, fields]) });
+  immediate ??= setImmediate(swap);
+  const packed = await new Promise<Float64Array>((resolve, reject) => waiting.set(id, { resolve, reject }));
+  return paced(() => unpack(packed));
 }
 
-function schedulePoll(): void {
-  const now = performance.now();
-  const delayMillis = Math.min(LONGEST_POLL_MILLIS, 1 + Math.floor((now - lastSubmitMillis) * POLL_SHARE));
-  if (pollDueMillis <= now + delayMillis) return;
+function swap(): void {
   clearTimeout(timer);
-  timer = setTimeout(poll, delayMillis);
-  pollDueMillis = now + delayMillis;
+  clearImmediate(immediate);
+  timer = immediate = undefined;
+  const sent = takeUnsent();
+  if (sent.length > 0) lastSubmitMillis = performance.now();
+  let results: Float64Array | null = null;
+  try {
+    results = embeddedJvm().swap(sent.map(({ text }) => text).join(''));
+  } catch (error) {
+    for (const { id } of sent) takeWaiter(id)?.reject(error);
+  }
+  if (results) settle(results);
+  if (unsent.length > 0) immediate = setImmediate(swap);
+  // Java may have held further results back.
+  else if (waiting.size > 0) timer = setTimeout(swap, results ? 1 : pollDelayMillis());
 }
 
-function poll(): void {
-  pollDueMillis = Infinity;
-  const jvm = embeddedJvm();
-  while (waiting.size > 0) {
-    const packed = jvm.drain();
-    if (!packed) return schedulePoll();
-    const [id = 0] = packed;
-    waiting.get(id)?.(packed);
-    waiting.delete(id);
+function takeUnsent(): typeof unsent {
+  let characters = 0;
+  const over = unsent.findIndex(({ text }) => (characters += text.length) > MOST_CHARACTERS_AT_ONCE);
+  return unsent.splice(0, over < 0 ? unsent.length : Math.max(1, over));
+}
+
+function settle(results: Float64Array): void {
+  for (let at = 0; at < results.length;) {
+    const [id, slots, textLength] = [results[at]!, results[at + 1]!, results[at + 2]!];
+    const end = at + HEADER_LENGTH + slots + Math.ceil((slots + textLength) / Float64Array.BYTES_PER_ELEMENT);
+    takeWaiter(id)?.resolve(results.subarray(at, end));
+    at = end;
   }
 }
 
+function takeWaiter(id: number): Waiter | undefined {
+  const waiter = waiting.get(id);
+  waiting.delete(id);
+  return waiter;
+}
+
+function pollDelayMillis(): number {
+  return Math.min(LONGEST_POLL_MILLIS, 1 + Math.floor((performance.now() - lastSubmitMillis) * POLL_SHARE));
+}
+
 function unpack(packed: Float64Array): Result {
-  const [, slots = 0, textLength = 0] = packed;
+  const [slots, textLength] = [packed[1]!, packed[2]!];
   const kindsAt = packed.byteOffset + (HEADER_LENGTH + slots) * Float64Array.BYTES_PER_ELEMENT;
   return {
     json: JSON.parse(Buffer.from(packed.buffer, kindsAt + slots, textLength).toString()),

@@ -15,6 +15,8 @@ const LARGE_HEAP_BYTES = 48 * 2 ** 20;
 export function keepHeapSmall(): void {
   setFlagsFromString('--heap-growing-percent=30');
   setFlagsFromString('--semi-space-growth-factor=1');
+  // While a fleet is discovered nearly everything survives, and V8 would go on making each run's garbage old.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   let [usedMillis, busyLooks] = [0, 0];
   const timer = setInterval(() => {
     const { user, system } = process.cpuUsage();

@@ -2,7 +2,7 @@ import type { Attributes } from '../model/metric.js';
 import type { ObjectName } from '../model/object-name.js';
 import type { Value } from '../model/value.js';
 import type { Failure, FailureType } from '../sources/failure.js';
-import type { BeanInfo, Connection, Notification, OperationCall } from '../sources/source.js';
+import type { BeanInfo, BeanOperation, Connection, Notification, OperationCall } from '../sources/source.js';
 import type { Notices } from '../support/notices.js';
 import type { Recorder, SeriesDescriptor } from '../window/series.js';
 
@@ -59,6 +59,8 @@ export interface Tap {
   notify?(notification: Notification): void;
   /** For figures that span beans, or that need calls of their own. */
   afterRead?(pass: Pass): void | Promise<void>;
+  /** What `afterRead` is going to invoke, if that is safe to repeat. It may then come with the read. */
+  operations?(kind: Pass['kind']): readonly BeanOperation[];
   closeWindow?(durationMillis: number): void;
   /** Whether `afterRead` has work on the sample clock even though no binding has. */
   readonly samples?: boolean;
@@ -101,6 +103,8 @@ export interface Pass {
   readonly monotonicMillis: number;
   /** `connection.notifications` tells whether `notify` can be expected; the pass does the fetching. */
   readonly connection: Connection;
+  /** The results of those of the taps' `operations` that came with the read. */
+  readonly invoked: ReadonlyMap<BeanOperation, Value | Failure>;
 }
 
 export interface RuleReport {

@@ -1,8 +1,11 @@
 import type { ChosenCollector } from '../config/settings.js';
 import type { Metric } from '../model/metric.js';
+import type { Value } from '../model/value.js';
+import type { Failure } from '../sources/failure.js';
 import { Quarantine } from '../sources/quarantine.js';
-import type { Connection, Fetched, Notification } from '../sources/source.js';
+import type { BeanOperation, Connection, Fetched, Notification } from '../sources/source.js';
 import type { Clock } from '../support/clock.js';
+import { runPaced } from '../support/pace.js';
 import { type SeriesBudget, Window } from '../window/window.js';
 import { BoundBeans } from './bound-beans.js';
 import type { Pass, RuleReport, Tap, TapContext } from './collector.js';
@@ -81,15 +84,20 @@ export class JobReader {
     if (kind === 'sample' && program.isEmpty && !this.#listens && !this.#taps.some(({ samples }) => samples))
       return;
 
-    const values = await program.read(this.#operations, this.#listens ? line.deliver : undefined);
-    const pass: Pass = { kind, connection, monotonicMillis: clock.monotonic() };
+    const invoked = new Map<BeanOperation, Value | Failure>();
+    const values = await program.read(this.#operations, {
+      onFetched: this.#listens ? line.deliver : undefined,
+      operations: this.#taps.flatMap((tap) => tap.operations?.(kind) ?? []),
+      onInvoked: (operation, result) => invoked.set(operation, result),
+    });
+    const pass: Pass = { kind, connection, invoked, monotonicMillis: clock.monotonic() };
     if (jvm.startMillis && values.jvmStartMillis && values.jvmStartMillis !== jvm.startMillis)
       throw new JvmChanged();
     try {
       if (await program.record(values, pass, this.#troubles)) this.#needsListing = true;
       for (const tap of this.#taps) await tap.afterRead?.(pass);
     } finally {
-      this.#window.endPass(pass.monotonicMillis);
+      await runPaced(this.#window.endingPass(pass.monotonicMillis));
     }
     if (kind === 'run') this.#troubles.endRun();
   }
@@ -110,11 +118,11 @@ export class JobReader {
     this.#needsListing = true;
   }
 
-  closeWindow(endMillis: number, alive: boolean): Metric[] {
+  closeWindow(endMillis: number, alive: boolean): Promise<Metric[]> {
     const now = this.context.clock.monotonic();
     for (const tap of this.#taps) tap.closeWindow?.(now - this.#openedAtMillis);
     this.#openedAtMillis = now;
-    return this.#window.close(endMillis, alive);
+    return runPaced(this.#window.closing(endMillis, alive));
   }
 
   report(): CollectorReport[] {
@@ -130,8 +138,8 @@ export class JobReader {
     );
   }
 
-  discard(): void {
-    this.#window.discard();
+  discard(): Promise<void> {
+    return runPaced(this.#window.discarding());
   }
 
   async #prepare(line: Line, kind: Pass['kind']): Promise<ReadProgram> {

@@ -3,7 +3,7 @@ import type { Value } from '../model/value.js';
 import { Failure } from '../sources/failure.js';
 import type { Quarantine } from '../sources/quarantine.js';
 import { Readings } from '../sources/readings.js';
-import type { BeanRead, Connection, Fetched, OperationCall, ReadPlan } from '../sources/source.js';
+import type { BeanRead, Connection, Extras, OperationCall, ReadPlan } from '../sources/source.js';
 import { forEachInTurns } from '../support/pace.js';
 import type { BoundBean } from './bound-beans.js';
 import type { BeanValues, Binding, Pass } from './collector.js';
@@ -94,8 +94,8 @@ export class ReadProgram {
   }
 
   /** An operation that hangs or is refused goes into `quarantine`. */
-  async read(quarantine: Quarantine, onFetched?: (fetched: Fetched) => void): Promise<PassValues> {
-    const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read(onFetched);
+  async read(quarantine: Quarantine, extras: Extras): Promise<PassValues> {
+    const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read(extras);
     // Forgets the operations of beans that have gone.
     quarantine.held();
     const results = Readings.ofSize(this.#operations.length);

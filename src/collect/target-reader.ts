@@ -33,6 +33,7 @@ export class TargetReader {
   #identity: JvmIdentity | undefined;
   #resource: Attributes;
   #jobs: readonly JobReader[] = [];
+  #cuttingShort: Promise<void> | undefined;
 
   constructor(
     private readonly settings: TargetSettings,
@@ -62,7 +63,7 @@ export class TargetReader {
   }
 
   /** `alive` tells whether the run that ends the window could read the JVM. */
-  closeWindow(job: number, alive: boolean): Batch {
+  async closeWindow(job: number, alive: boolean): Promise<Batch> {
     const { clock } = this.options;
     const end = { millis: clock.now(), monotonicMillis: clock.monotonic() };
     const start = this.#windowStarts[job] ?? end;
@@ -77,7 +78,7 @@ export class TargetReader {
       resource: this.#resource,
       startMillis: hasStepped ? measuredStart : start.millis,
       endMillis: end.millis,
-      metrics: this.#jobs[job]?.closeWindow(end.millis, alive) ?? [],
+      metrics: (await this.#jobs[job]?.closeWindow(end.millis, alive)) ?? [],
     };
   }
 
@@ -89,11 +90,11 @@ export class TargetReader {
     return this.#jobs[job]?.doubts() ?? [];
   }
 
-  /** Ends a read that is under way. Windows can still be closed afterwards. */
+  /** Ends a read that is under way. Windows can still be closed afterwards; `onRestart` is not called. */
   async close(): Promise<void> {
     const disconnected = this.#disconnect();
     this.#abort.abort();
-    await disconnected;
+    await Promise.all([disconnected, this.#cuttingShort]);
   }
 
   async #attempt(job: number, kind: Pass['kind']): Promise<Failure | undefined> {
@@ -119,7 +120,7 @@ export class TargetReader {
   async #connect(): Promise<Line> {
     const connection = await openConnection(this.settings.connection, this.options.clock, this.#abort.signal);
     try {
-      this.#meet(await readIdentity(connection));
+      await this.#meet(await readIdentity(connection));
       return {
         connection,
         announcesBeans: (await connection.notifications?.subscribe([MBEAN_SERVER])) ?? false,
@@ -132,19 +133,23 @@ export class TargetReader {
   }
 
   /** A JVM that we have read before keeps its jobs' state; a new one starts afresh. */
-  #meet(jvm: JvmIdentity): void {
+  async #meet(jvm: JvmIdentity): Promise<void> {
     const known = this.#identity;
     if (known && (jvm.startMillis === undefined || jvm.startMillis === known.startMillis)) return;
-    const { clock, notices, onRestart } = this.options;
-    const cutShort = this.#jobs.map((_, job) => this.closeWindow(job, false));
-    for (const job of this.#jobs) job.discard();
-    if (known) onRestart(cutShort.filter(({ metrics }) => metrics.length > 0));
+    const { clock, notices } = this.options;
+    if (known) await (this.#cuttingShort = this.#cutShort());
 
     this.#identity = jvm;
     this.#resource = { ...serverAttributes(this.settings), ...jvm.attributes, ...this.settings.resource };
     const countError = (type: FailureType): void => this.#countError(type);
     const context = { clock, notices, jvm, budget: this.budget, countError };
     this.#jobs = this.settings.jobs.map(({ collectors }) => new JobReader(collectors, context));
+  }
+
+  async #cutShort(): Promise<void> {
+    const batches = await Promise.all(this.#jobs.map((_, job) => this.closeWindow(job, false)));
+    this.options.onRestart(batches.filter(({ metrics }) => metrics.length > 0));
+    for (const job of this.#jobs) await job.discard();
   }
 
   #deliver({ notifications, lost }: Fetched): void {

@@ -1,7 +1,8 @@
 // Little-endian numbers and length-prefixed JSON, the elements of a payload.
 
 export class ByteWriter {
-  #bytes = Buffer.allocUnsafe(16_384);
+  #bytes = Buffer.allocUnsafe(32_768);
+  #view = viewOf(this.#bytes);
   #length = 0;
 
   get written(): Buffer {
@@ -10,16 +11,19 @@ export class ByteWriter {
 
   uint32(value: number): void {
     this.#reserve(4);
-    this.#length = this.#bytes.writeUInt32LE(value, this.#length);
+    this.#view.setUint32(this.#length, value, true);
+    this.#length += 4;
   }
 
-  float64(value: number): void {
-    this.#reserve(8);
-    this.#length = this.#bytes.writeDoubleLE(value, this.#length);
+  float64s(values: readonly number[]): void {
+    this.#reserve(8 * values.length);
+    const [view, start] = [this.#view, this.#length];
+    for (let index = 0; index < values.length; index++)
+      view.setFloat64(start + 8 * index, values[index]!, true);
+    this.#length += 8 * values.length;
   }
 
-  json(value: object): void {
-    const text = JSON.stringify(value);
+  text(text: string): void {
     this.#reserve(4 + text.length * 3);
     const length = this.#bytes.write(text, this.#length + 4);
     this.uint32(length);
@@ -31,7 +35,12 @@ export class ByteWriter {
     const larger = Buffer.allocUnsafe(Math.max(this.#bytes.length * 2, this.#length + more));
     this.#bytes.copy(larger, 0, 0, this.#length);
     this.#bytes = larger;
+    this.#view = viewOf(larger);
   }
+}
+
+function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
 }
 
 /** Every method throws at the end of the bytes, so no count read from them can make a loop outlast them. */

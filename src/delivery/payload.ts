@@ -2,6 +2,7 @@
 import { promisify } from 'node:util';
 import { deflateRaw, deflateRawSync, inflateRaw } from 'node:zlib';
 import type { Attributes, HistogramValue, Metric, MetricDescriptor } from '../model/metric.js';
+import { memoized } from '../support/memoized.js';
 import { runPaced, type Steps, STRIDE } from '../support/pace.js';
 import type { Parcel } from '../outputs/sender.js';
 import { ByteReader, ByteWriter } from './bytes.js';
@@ -13,6 +14,11 @@ const LARGEST_PAYLOAD_BYTES = 2 ** 30;
 const SMALL_BYTES = 65_536;
 /** A label set or a descriptor costs about as much as this many points. */
 const JSON_STRIDE = STRIDE / 16;
+
+const labelsJson = memoized((labels: Attributes) => JSON.stringify(labels));
+const descriptorJson = memoized(({ name, description, unit, type, valueType, bounds }: MetricDescriptor) =>
+  JSON.stringify({ name, description, unit, type, valueType, bounds }),
+);
 
 export async function encodePayload(parcel: Parcel): Promise<Buffer> {
   const plain = await runPaced(write(parcel));
@@ -28,44 +34,35 @@ export async function decodePayload(payload: Buffer): Promise<Parcel> {
 function* write(parcel: Parcel): Steps<Buffer> {
   const { target, job, resource, startMillis, endMillis, temporality, metrics } = parcel;
   const out = new ByteWriter();
-  out.json({ target, job, resource, startMillis, endMillis, temporality });
+  out.text(JSON.stringify({ target, job, resource, startMillis, endMillis, temporality }));
   out.uint32(metrics.length);
   const labelSets = new Map<Attributes, number>();
-  const writeLabels = (attributes: Attributes): void => {
-    const known = labelSets.get(attributes);
-    out.uint32(known ?? labelSets.size);
-    if (known !== undefined) return;
-    labelSets.set(attributes, labelSets.size);
-    out.json(attributes);
-  };
-  const writeNumber = (value: number): void => out.float64(value);
-
-  for (const [index, { descriptor, attributes, values, startMillis, histograms }] of metrics.entries()) {
-    const { name, description, unit, type, valueType, bounds } = descriptor;
-    out.json({ name, description, unit, type, valueType, bounds });
-    out.uint32(values.length);
-    out.uint32((startMillis ? HAS_STARTS : 0) | (histograms ? HAS_HISTOGRAMS : 0));
+  let work = 0;
+  for (const { descriptor, attributes, values, startMillis, histograms } of metrics) {
     const { length } = values;
-    yield* writeColumn(attributes, length, writeLabels);
-    yield* writeColumn(values, length, writeNumber);
-    if (startMillis) yield* writeColumn(startMillis, length, writeNumber);
-    if (histograms) {
-      yield* writeColumn(histograms, length, ({ counts, sum, min, max }) => {
-        out.uint32(counts.length);
-        [...counts, sum, min, max].forEach(writeNumber);
-      });
+    if ([attributes, startMillis, histograms].some((column) => column && column.length !== length))
+      throw new Error("a metric's columns differ in length");
+    out.text(descriptorJson(descriptor));
+    out.uint32(length);
+    out.uint32((startMillis ? HAS_STARTS : 0) | (histograms ? HAS_HISTOGRAMS : 0));
+    for (const labels of attributes) {
+      const known = labelSets.get(labels);
+      out.uint32(known ?? labelSets.size);
+      if (known === undefined) {
+        labelSets.set(labels, labelSets.size);
+        out.text(labelsJson(labels));
+      }
+      if (++work % STRIDE === 0) yield;
     }
-    if (length > 16 || index % JSON_STRIDE === 0) yield;
+    out.float64s(values);
+    if (startMillis) out.float64s(startMillis);
+    for (const { counts, sum, min, max } of histograms ?? []) {
+      out.uint32(counts.length);
+      out.float64s([...counts, sum, min, max]);
+      if (++work % STRIDE === 0) yield;
+    }
   }
   return out.written;
-}
-
-function* writeColumn<T>(column: readonly T[], length: number, writeOne: (value: T) => void): Steps<void> {
-  if (column.length !== length) throw new Error("a metric's columns differ in length");
-  for (let index = 0; index < length; index++) {
-    writeOne(column[index]!);
-    if (index % STRIDE === STRIDE - 1) yield;
-  }
 }
 
 function* read(from: ByteReader): Steps<Parcel> {

@@ -1,4 +1,5 @@
 import type { MetricDeclaration } from '../collect/collector.js';
+import { sharedLabels } from '../model/labels.js';
 import type { Attributes, Rollup } from '../model/metric.js';
 import type { Recorder, Series } from '../window/series.js';
 
@@ -39,6 +40,7 @@ export function seriesOf<Key extends string>(
   labels = NO_LABELS,
 ): Record<Key, Series> {
   const entries = Object.entries<MetricDeclaration>(metrics);
-  const series = entries.map(([key, metric]) => [key, recorder.series(metric, labels, origin)]);
+  const shared = labels === NO_LABELS ? labels : sharedLabels(labels);
+  const series = entries.map(([key, metric]) => [key, recorder.series(metric, shared, origin)]);
   return Object.fromEntries(series) as Record<Key, Series>;
 }

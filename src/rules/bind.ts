@@ -3,6 +3,7 @@ import type { Input } from '../collect/collector.js';
 import type { Attributes } from '../model/metric.js';
 import type { ObjectName } from '../model/object-name.js';
 import type { AttributeInfo, BeanInfo, OperationCall } from '../sources/source.js';
+import { Shared } from '../support/shared.js';
 import { didYouMean } from '../support/suggest.js';
 import { type Shape, shapeOf } from './java-types.js';
 import type { Mapping } from './mapping.js';
@@ -10,7 +11,7 @@ import { resolveOperation } from './operation.js';
 import { covers, isDeep, matchesSegment } from './path.js';
 import { PathReader } from './path-reader.js';
 import { NumberReader, type Reader } from './reader.js';
-import type { RuleState, Shared } from './rule-state.js';
+import type { RuleState } from './rule-state.js';
 import { isLeftOut, labelsIn, meetsConditions, nameIn } from './scope.js';
 
 interface Want {
@@ -20,6 +21,9 @@ interface Want {
   sampled: boolean;
   optional: boolean;
 }
+
+/** One for each pairing of `sampled` and `optional`. */
+const INPUTS = Array.from({ length: 4 }, () => new Shared<Input>());
 
 /** Lives only while its bean is bound. */
 export class Binder {
@@ -40,14 +44,14 @@ export class Binder {
   }
 
   /** Each attribute or call once, however many readers take it. */
-  inputs(shared: Shared<Input[]>): Input[] {
+  inputs(): Input[] {
     return [...this.#wants.values()].map(({ key, read, sampled, optional }) => {
-      const variants = shared.get(key, () => []);
-      return (variants[2 * Number(sampled) + Number(optional)] ??= {
+      const variants = INPUTS[2 * Number(sampled) + Number(optional)]!;
+      return variants.get(key, () => ({
         ...(typeof read === 'string' ? { attribute: read } : read),
         sampled,
         optional,
-      });
+      }));
     });
   }
 

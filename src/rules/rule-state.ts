@@ -1,26 +1,13 @@
 import type { TapContext } from '../collect/collector.js';
+import { sharedLabels } from '../model/labels.js';
 import type { Attributes } from '../model/metric.js';
 import type { ObjectName } from '../model/object-name.js';
+import { Shared } from '../support/shared.js';
 import type { Series, SeriesDescriptor } from '../window/series.js';
 import type { Mapping } from './mapping.js';
 import type { LabelList } from './scope.js';
 
 const MOST_REMARKS = 20;
-const MOST_SHARED = 10_000;
-
-/** Gives equal things one object. It forgets everything when full, since keys may come from changing values. */
-export class Shared<T> {
-  readonly #known = new Map<string, T>();
-
-  get(key: string, create: () => T): T {
-    let value = this.#known.get(key);
-    if (value === undefined) {
-      if (this.#known.size >= MOST_SHARED) this.#known.clear();
-      this.#known.set(key, (value = create()));
-    }
-    return value;
-  }
-}
 
 /** What the beans of one JVM share of a metric: its two descriptors, and the way to the recorder. */
 export interface MetricState {
@@ -37,10 +24,7 @@ export class RuleState {
   readonly doubts: string[] = [];
   readonly #metrics = new Map<Mapping, Shared<MetricState>>();
 
-  constructor(
-    readonly context: TapContext,
-    private readonly labelSets: Shared<Attributes>,
-  ) {}
+  constructor(readonly context: TapContext) {}
 
   get remarks(): string[] {
     return [...this.#remarks.values()];
@@ -77,12 +61,8 @@ export class RuleState {
   }
 
   attributes(labels: LabelList): Attributes {
-    return this.labelSets.get(JSON.stringify(labels), () => {
-      const pairs = labels.flatMap((name, at) =>
-        at % 2 === 0 ? [[name, labels[at + 1] ?? ''] as const] : [],
-      );
-      return Object.fromEntries(pairs);
-    });
+    const pairs = labels.flatMap((name, at) => (at % 2 === 0 ? [[name, labels[at + 1] ?? ''] as const] : []));
+    return sharedLabels(Object.fromEntries(pairs));
   }
 }
 

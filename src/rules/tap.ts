@@ -1,19 +1,16 @@
 import type { BeanValues, Binding, Input, Pass, RuleReport, Tap, TapContext } from '../collect/collector.js';
-import type { Attributes } from '../model/metric.js';
 import type { ObjectName } from '../model/object-name.js';
 import type { BeanInfo } from '../sources/source.js';
 import { Binder } from './bind.js';
 import type { CompiledRule } from './mapping.js';
 import type { Reader } from './reader.js';
 import type { RuleIndex } from './rule-index.js';
-import { RuleState, Shared } from './rule-state.js';
+import { RuleState } from './rule-state.js';
 
 /** A rule file at work on one JVM. */
 export class RuleTap implements Tap {
   readonly #states = new Map<CompiledRule, RuleState>();
   readonly #bindings = new Set<BeanBinding>();
-  readonly #inputs = new Shared<Input[]>();
-  readonly #labelSets = new Shared<Attributes>();
 
   constructor(
     private readonly rules: readonly CompiledRule[],
@@ -27,17 +24,12 @@ export class RuleTap implements Tap {
     const binder = new Binder(bean, info);
     for (const rule of rules) {
       let state = this.#states.get(rule);
-      if (!state) this.#states.set(rule, (state = new RuleState(this.context, this.#labelSets)));
+      if (!state) this.#states.set(rule, (state = new RuleState(this.context)));
       for (const fault of rule.keyFaults) state.doubt(fault, bean, () => fault);
       for (const mapping of rule.mappings) binder.add(state, mapping);
     }
     // The copy has no spare room, which a list that has grown does.
-    const binding = new BeanBinding(
-      bean,
-      binder.inputs(this.#inputs),
-      binder.readers.slice(),
-      this.#bindings,
-    );
+    const binding = new BeanBinding(bean, binder.inputs(), binder.readers.slice(), this.#bindings);
     this.#bindings.add(binding);
     return binding;
   }

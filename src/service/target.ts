@@ -37,6 +37,8 @@ export class Target {
   readonly #doubtsByJob: string[][] = [];
   #clocks: readonly JobClock[] = [];
   #durationMillis: number | undefined;
+  /** Closing a large window takes several turns, and `stop` must not end before it is out. */
+  #emitting: Promise<void> | undefined;
   #isClosed = false;
 
   constructor(
@@ -78,12 +80,8 @@ export class Target {
       const durationMillis = await this.#read(job, 'run');
       // A read that we cut short says nothing about the target; `stop` closes its window.
       if (this.#isClosed) return;
-      const batch = this.#reader.closeWindow(job, !this.#health.failure);
       this.#unclosedJobs.delete(job);
-      this.#seriesByJob[job] = countPoints(batch);
-      if (job === 0) this.#durationMillis = durationMillis;
-      const health = job === 0 ? this.#health.metrics({ ...this.#figures, durationMillis }) : [];
-      await this.context.emit({ ...batch, metrics: [...batch.metrics, ...health] });
+      await (this.#emitting = this.#emitWindow(job, durationMillis));
     });
   }
 
@@ -117,7 +115,8 @@ export class Target {
     };
     await settlesWithin(this.context.clock, limitMillis, lastRuns());
     const closed = this.close();
-    for (const job of this.#unclosedJobs) await this.context.emit(this.#reader.closeWindow(job, false));
+    await this.#emitting;
+    for (const job of this.#unclosedJobs) await this.context.emit(await this.#reader.closeWindow(job, false));
     await closed;
   }
 
@@ -125,6 +124,14 @@ export class Target {
   close(): Promise<void> {
     this.#isClosed = true;
     return this.#reader.close();
+  }
+
+  async #emitWindow(job: number, durationMillis: number): Promise<void> {
+    const batch = await this.#reader.closeWindow(job, !this.#health.failure);
+    this.#seriesByJob[job] = countPoints(batch);
+    if (job === 0) this.#durationMillis = durationMillis;
+    const health = job === 0 ? this.#health.metrics({ ...this.#figures, durationMillis }) : [];
+    await this.context.emit({ ...batch, metrics: [...batch.metrics, ...health] });
   }
 
   /** A rule that gives nothing would otherwise go unnoticed. */

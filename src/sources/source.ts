@@ -60,12 +60,22 @@ export interface BeanRead {
 }
 
 export interface ReadPlan {
-  /**
-   * Fresh values, one slot for each attribute of each BeanRead, in order. Given `onFetched`, a source that
-   * has notifications fetches them after the values, which costs less than a call of its own.
-   */
-  read(onFetched?: (fetched: Fetched) => void): Promise<Readings>;
+  /** Fresh values, one slot for each attribute of each BeanRead, in order. */
+  read(extras?: Extras): Promise<Readings>;
   release(): void;
+}
+
+/** What a source can send right after the reads, which costs far less than calls of their own. */
+export interface Extras {
+  /** A source that has notifications fetches them. */
+  readonly onFetched?: (fetched: Fetched) => void;
+  /** They must be safe to repeat. A source may pass any of them over. */
+  readonly operations?: readonly BeanOperation[];
+  readonly onInvoked?: (operation: BeanOperation, result: Value | Failure) => void;
+}
+
+export interface BeanOperation extends OperationCall {
+  readonly bean: ObjectName;
 }
 
 export interface OperationCall {

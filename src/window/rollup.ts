@@ -14,6 +14,13 @@ export class Summary {
     this.#weight += weight;
   }
 
+  /** In place, since a new one for each window would live just long enough to burden the old generation. */
+  clear(): void {
+    this.min = Infinity;
+    this.max = -Infinity;
+    this.#weightedSum = this.#weight = 0;
+  }
+
   get avg(): number {
     // Rounding could otherwise put the average of equal samples just outside them.
     return Math.min(this.max, Math.max(this.min, this.#weightedSum / this.#weight));

@@ -2,7 +2,9 @@ import type { Attributes, Metric } from '../model/metric.js';
 import type { Clock } from '../support/clock.js';
 import { memoized } from '../support/memoized.js';
 import type { Notices } from '../support/notices.js';
+import { type Steps, STRIDE } from '../support/pace.js';
 import { Cell, type CellHost } from './cell.js';
+import { Columns } from './columns.js';
 import { Family } from './family.js';
 import type { Recorder, Series, SeriesDescriptor } from './series.js';
 
@@ -62,15 +64,19 @@ export class Window implements Recorder, CellHost {
     this.#isRun = kind === 'run';
   }
 
-  endPass(readAtMonotonicMillis = this.clock.monotonic()): void {
+  *endingPass(readAtMonotonicMillis = this.clock.monotonic()): Steps<void> {
     const millis = Math.round(this.clock.now() - (this.clock.monotonic() - readAtMonotonicMillis));
-    for (const cell of this.#touched) cell.commit(millis, readAtMonotonicMillis);
+    const touched = this.#touched;
     this.#touched = [];
+    for (let index = 0; index < touched.length; index++) {
+      touched[index]!.commit(millis, readAtMonotonicMillis);
+      if (index % STRIDE === STRIDE - 1) yield;
+    }
   }
 
   /** `alive` tells whether the closing run could read the JVM. */
-  close(endMillis: number, alive: boolean): Metric[] {
-    this.endPass();
+  *closing(endMillis: number, alive: boolean): Steps<Metric[]> {
+    yield* this.endingPass();
     const closing = {
       pass: this.pass++,
       window: this.window++,
@@ -79,16 +85,29 @@ export class Window implements Recorder, CellHost {
       jvmStartMillis: this.#jvmStartMillis,
       tapStartMillis: this.#tapStartMillis,
     };
-    const metrics = [...this.#families.values()].flatMap((family) => family.close(closing));
-    // An outage says nothing about which series have gone.
-    const suspects = [...this.#families.values()].filter((family) => alive && family.mayHaveExpired);
-    this.#expire(suspects, (cell) => !cell.histogram && cell.activeIn < this.window - EXPIRY_WINDOWS);
+    const metrics: Metric[] = [];
+    const suspects: Family[] = [];
+    let visited = 0;
+    for (const family of this.#families.values()) {
+      const columns = new Columns(family, closing);
+      for (const cell of family.cells.values()) {
+        columns.add(cell);
+        if (++visited % STRIDE === 0) yield;
+      }
+      columns.appendTo(metrics);
+      // An outage says nothing about which series have gone.
+      if (alive && family.mayHaveExpired) suspects.push(family);
+    }
+    yield* this.#expiring(
+      suspects,
+      (cell) => !cell.histogram && cell.activeIn < this.window - EXPIRY_WINDOWS,
+    );
     return metrics;
   }
 
   /** Gives its series back to the budget. */
-  discard(): void {
-    this.#expire(this.#families.values(), () => true);
+  discarding(): Steps<void> {
+    return this.#expiring(this.#families.values(), () => true);
   }
 
   attach(cell: Cell): Cell | undefined {
@@ -130,15 +149,18 @@ export class Window implements Recorder, CellHost {
     return undefined;
   }
 
-  #expire(families: Iterable<Family>, hasExpired: (cell: Cell) => boolean): void {
+  *#expiring(families: Iterable<Family>, hasExpired: (cell: Cell) => boolean): Steps<void> {
+    let visited = 0;
     for (const { descriptor, cells } of families) {
-      cells.forEach((cell, key) => {
+      for (const [key, cell] of cells) {
         cell.counterSum?.forgetBefore(this.window - COUNTER_PART_EXPIRY_WINDOWS);
-        if (!hasExpired(cell)) return;
-        cells.delete(key);
-        cell.attached = false;
-        this.budget.used -= weightOf(cell);
-      });
+        if (hasExpired(cell)) {
+          cells.delete(key);
+          cell.attached = false;
+          this.budget.used -= weightOf(cell);
+        }
+        if (++visited % STRIDE === 0) yield;
+      }
       if (cells.size === 0) this.#families.delete(descriptor.name);
     }
   }

@@ -120,6 +120,11 @@ function observed(collector, seen, alter) {
         seen.notifications.add(notification);
         tap.notify({ ...notification, bean: alterBean(notification.bean) });
       },
+      operations(kind) {
+        const operations = tap.operations?.(kind) ?? [];
+        seen.operations.push(...operations.map(({ operation }) => operation));
+        return operations;
+      },
       afterRead: (pass) => tap.afterRead?.(passFor(pass)),
       closeWindow: (millis) => tap.closeWindow?.(millis),
     };

@@ -67,7 +67,7 @@ export async function startReader(t, target, { collectors, clock = systemClock }
     sample: (job = 0) => reader.read(job, 'sample'),
     async run(job = 0) {
       const failure = await reader.read(job, 'run');
-      return { ...pointsOf(reader.closeWindow(job, !failure)), failure };
+      return { ...pointsOf(await reader.closeWindow(job, !failure)), failure };
     },
   };
 }

@@ -6,6 +6,7 @@ import { seriesBudget, Window } from '../../dist/window/window.js';
 import { VirtualClock } from '../support/clock.js';
 import { pointsOf } from '../support/harness.js';
 import { recordingLogger } from '../support/log.js';
+import { finish } from '../support/steps.js';
 
 const SEED = { seed: 20_301, numRuns: 300 };
 const ALL = ['min', 'avg', 'max'];
@@ -19,11 +20,11 @@ function setUp({ limit = 10_000, jvmAgeMillis = 5000 } = {}) {
     clock.freeze(seconds * 1000);
     window.beginPass(kind);
     work();
-    window.endPass();
+    finish(window.endingPass());
   };
   const run = (work, { alive = true, seconds } = {}) => {
     pass('run', work, seconds);
-    return pointsOf({ metrics: window.close(clock.now(), alive) });
+    return pointsOf({ metrics: finish(window.closing(clock.now(), alive)) });
   };
   const series = (descriptor, labels = {}, origin = 'bean') => window.series(descriptor, labels, origin);
   return {

@@ -41,6 +41,7 @@ function start(builtIns: readonly Collector[], published: readonly Published[], 
     },
     bind: taps.bind,
     notify: taps.notify,
+    operations: taps.operations,
     async afterRead(pass) {
       await taps.afterRead(pass);
       if (pass.kind !== 'run') return;

@@ -20,6 +20,7 @@ export function startTogether(
     notify(notification) {
       for (const tap of tapsFor(notification.bean)) tap.notify?.(notification);
     },
+    operations: (kind) => parts.flatMap(({ tap }) => tap.operations?.(kind) ?? []),
     async afterRead(pass) {
       for (const { tap } of parts) await tap.afterRead?.(pass);
     },

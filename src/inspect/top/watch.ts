@@ -95,7 +95,8 @@ export class Watch implements Watched {
         const start = this.clock.monotonic();
         const failure = await this.#reader.read(0, 'run');
         if (signal.aborted) return;
-        const reading = readingOf(this.#reader.closeWindow(0, !failure), failure && redact(failure.message));
+        const batch = await this.#reader.closeWindow(0, !failure);
+        const reading = readingOf(batch, failure && redact(failure.message));
         this.readings.push(this.#isUnbroken ? reading : withoutPauses(reading));
         this.#isUnbroken = !failure;
         if (this.readings.length > MOST_READINGS) this.readings.shift();

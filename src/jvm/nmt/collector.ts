@@ -2,7 +2,7 @@ import type { Collector, Pass, Tap, TapContext } from '../../collect/collector.j
 import type { Rollup } from '../../model/metric.js';
 import { toText } from '../../model/value.js';
 import { Failure } from '../../sources/failure.js';
-import type { Connection } from '../../sources/source.js';
+import type { BeanOperation, Connection } from '../../sources/source.js';
 import type { Series } from '../../window/series.js';
 import { BEANS } from '../beans.js';
 import { type BuiltInOptions, DEFAULT_ROLLUP, gauge, seriesOf } from '../declare.js';
@@ -13,6 +13,14 @@ const UNAVAILABLE = 'nmt.unavailable';
 const FAILING = 'nmt.failing';
 /** A JVM has about thirty; this bounds what one that invents new ones can make us remember. */
 const MOST_CATEGORIES = 200;
+
+const requestIn = (scale: string): BeanOperation => ({
+  bean: BEANS.diagnosticCommand,
+  operation: 'vmNativeMemory',
+  arguments: [{ type: '[Ljava.lang.String;', value: ['summary', `scale=${scale}`] }],
+});
+const IN_BYTES = requestIn('B');
+const IN_KILOBYTES = requestIn('KB');
 
 function declareMetrics(rollup: readonly Rollup[]) {
   const pair = (prefix: string, whose: string, attributes?: string[]) => ({
@@ -42,9 +50,9 @@ type MemorySeries = Record<'reserved' | 'committed', Series>;
 class NmtTap implements Tap {
   readonly #total: MemorySeries;
   readonly #categories = new Map<string, MemorySeries>();
-  #scale: 'B' | 'KB' = 'B';
+  #request = IN_BYTES;
   /** `unavailable` lasts as long as the JVM does; while `failing`, only runs try again. */
-  #state: 'working' | 'failing' | 'unavailable' = 'working';
+  #state: 'untried' | 'working' | 'failing' | 'unavailable' = 'untried';
 
   constructor(
     private readonly context: TapContext,
@@ -55,16 +63,22 @@ class NmtTap implements Tap {
   }
 
   get samples(): boolean {
-    return this.hasRollup && this.#state === 'working';
+    return this.hasRollup && (this.#state === 'working' || this.#state === 'untried');
   }
 
   bind(): undefined {
     return undefined;
   }
 
-  async afterRead({ kind, connection }: Pass): Promise<void> {
-    if (kind === 'sample' ? !this.samples : this.#state === 'unavailable') return;
-    const reply = await this.#requestSummary(connection);
+  /** Not before a call of its own has worked: most JVMs have tracking off. */
+  operations(kind: Pass['kind']): BeanOperation[] {
+    return this.#state === 'working' && this.#isDue(kind) ? [this.#request] : [];
+  }
+
+  async afterRead(pass: Pass): Promise<void> {
+    const { kind, connection } = pass;
+    if (!this.#isDue(kind)) return;
+    const reply = await this.#requestSummary(pass);
     if (reply instanceof Failure) return this.#onFailure(reply, connection);
     const summary = parseNmtSummary(reply);
     if (summary) return this.#record(summary);
@@ -74,17 +88,19 @@ class NmtTap implements Tap {
     this.#onFailure(new Failure('unreadable', 'the reply is no NMT summary'), connection);
   }
 
-  async #requestSummary(connection: Connection): Promise<string | Failure> {
-    const reply = await connection.invoke(BEANS.diagnosticCommand, {
-      operation: 'vmNativeMemory',
-      arguments: [{ type: '[Ljava.lang.String;', value: ['summary', `scale=${this.#scale}`] }],
-    });
+  #isDue(kind: Pass['kind']): boolean {
+    return kind === 'sample' ? this.samples : this.#state !== 'unavailable';
+  }
+
+  async #requestSummary(pass: Pass): Promise<string | Failure> {
+    const request = this.#request;
+    const reply = pass.invoked.get(request) ?? (await pass.connection.invoke(request.bean, request));
     if (reply instanceof Failure) return reply;
     const text = toText(reply) ?? '';
-    if (this.#scale === 'KB' || !text.includes('Incorrect scale value')) return text;
+    if (request === IN_KILOBYTES || !text.includes('Incorrect scale value')) return text;
     // Older JDKs have no finer scale.
-    this.#scale = 'KB';
-    return this.#requestSummary(connection);
+    this.#request = IN_KILOBYTES;
+    return this.#requestSummary(pass);
   }
 
   #record({ total, categories }: NmtSummary): void {

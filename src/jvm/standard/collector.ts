@@ -1,4 +1,5 @@
 import type { Binding, Collector, Pass, Tap, TapContext } from '../../collect/collector.js';
+import { sharedLabels } from '../../model/labels.js';
 import type { ObjectName } from '../../model/object-name.js';
 import { toText } from '../../model/value.js';
 import type { BeanInfo, Notification } from '../../sources/source.js';
@@ -149,7 +150,7 @@ class JvmTap implements Tap {
     let series = this.#gcDurations.get(key);
     if (!series) {
       const labels = { 'jvm.gc.name': gcName, ...(action !== undefined && { 'jvm.gc.action': action }) };
-      series = this.context.recorder.series(GC_DURATION, labels, BEANS.garbageCollectors.text);
+      series = this.context.recorder.series(GC_DURATION, sharedLabels(labels), BEANS.garbageCollectors.text);
       this.#gcDurations.set(key, series);
     }
     return series;

@@ -1,4 +1,5 @@
 import type { Binding, Pass, TapContext } from '../../collect/collector.js';
+import { sharedLabels } from '../../model/labels.js';
 import type { Attributes } from '../../model/metric.js';
 import { toText, type Value, valueAt } from '../../model/value.js';
 import { Failure } from '../../sources/failure.js';
@@ -84,7 +85,7 @@ export class ThreadCounts {
         ...(daemon !== undefined && { 'jvm.thread.daemon': daemon }),
         ...(state !== undefined && { 'jvm.thread.state': state }),
       };
-      series = this.context.recorder.series(THREAD_COUNT, labels, BEANS.threading.text);
+      series = this.context.recorder.series(THREAD_COUNT, sharedLabels(labels), BEANS.threading.text);
       this.#series.set(key, series);
     }
     return series;

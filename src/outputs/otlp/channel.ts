@@ -23,6 +23,12 @@ interface ExporterInternals {
 
 export type Reply = { readonly response: ExportResponse } | { readonly error: Error };
 
+interface Call {
+  readonly reply: Promise<Reply>;
+  readonly end: (reply: Reply) => void;
+  readonly onResult: (result: { error?: Error }) => void;
+}
+
 /** One exporter with its connection. It is replaced, never repaired. */
 export class Channel {
   readonly credentials: WatchedCredentials;
@@ -63,24 +69,32 @@ export class Channel {
   }
 
   export(metrics: ResourceMetrics): Promise<Reply> {
-    return new Promise((resolve) => {
-      const end = (reply: Reply): void => {
-        this.#calls.delete(end);
-        resolve(reply);
-      };
-      this.#exporter.export(metrics, ({ error }) => {
-        // The handler ran just before, in the same tick, so this response is this call's.
-        end(error ? { error } : { response: this.#response });
-        this.#response = {};
-        this.hasAnswered ||= !error;
-      });
-      this.#calls.add(end);
-    });
+    // No closure is made here, since it would keep the points in memory until the reply.
+    const { reply, end, onResult } = this.#newCall();
+    this.#exporter.export(metrics, onResult);
+    this.#calls.add(end);
+    return reply;
   }
 
   close(): void {
     for (const end of this.#calls) end({ error: new Error('the channel is closed') });
     this.#transport.shutdown();
     this.credentials.destroySockets();
+  }
+
+  #newCall(): Call {
+    let resolve: (reply: Reply) => void;
+    const reply = new Promise<Reply>((settle) => (resolve = settle));
+    const end = (reply: Reply): void => {
+      this.#calls.delete(end);
+      resolve(reply);
+    };
+    const onResult = ({ error }: { error?: Error }): void => {
+      // The handler ran just before, in the same tick, so this response is this call's.
+      end(error ? { error } : { response: this.#response });
+      this.#response = {};
+      this.hasAnswered ||= !error;
+    };
+    return { reply, end, onResult };
   }
 }

@@ -8,7 +8,8 @@ import type { Link } from './link.js';
 
 /** Call.java. */
 export interface Call {
-  readonly kind: 'PING' | 'SEARCH' | 'DESCRIBE' | 'READ' | 'READ_ONE' | 'WRITE' | 'INVOKE' | 'SUBSCRIBE';
+  readonly kind:
+    'PING' | 'SEARCH' | 'DESCRIBE' | 'READ' | 'READ_ONE' | 'WRITE' | 'INVOKE' | 'SUBSCRIBE' | 'FETCH';
   readonly bean?: ObjectName;
   readonly members?: readonly string[];
   readonly arguments?: readonly Argument[];
@@ -17,12 +18,12 @@ export interface Call {
 /** Beans of one domain often wait on one lock, and each that we try costs a timeout and a thread. */
 const MOST_HANGS_IN_A_DOMAIN = 3;
 
-function encodeCall({ kind, bean, members = [], arguments: values = [] }: Call): string {
+export function encodeCall({ kind, bean, members = [], arguments: values = [] }: Call): string {
   const texts = values.map(({ value }) => (typeof value === 'string' ? [value] : (value ?? undefined)));
   return encodeFields([kind, bean?.text, members, values.map(({ type }) => type), ...texts]);
 }
 
-function hasHung(outcome: Outcome): outcome is Failure {
+export function hasHung(outcome: Outcome): outcome is Failure {
   return outcome instanceof Failure && outcome.type === 'timeout';
 }
 
@@ -43,12 +44,16 @@ export class Caller {
     return new Failure('unreadable', `the call may have run, but its reply was lost: ${outcome.message}`);
   }
 
+  /** A call that involves no bean, so that its failure is the target's. */
+  async plain(call: Call): Promise<Outcome> {
+    const [outcome] = await this.#attempt([call]);
+    // A firewall may have dropped the idle socket; the second try is on a new one.
+    return outcome instanceof Broken ? (await this.#attempt([call]))[0] : outcome;
+  }
+
   /** @throws Failure unless the target answers. */
   async ping(): Promise<void> {
-    const ping: Call[] = [{ kind: 'PING' }];
-    let [outcome] = await this.#attempt(ping);
-    // A firewall may have dropped the idle socket; the second try is on a new one.
-    if (outcome instanceof Broken) [outcome] = await this.#attempt(ping);
+    const outcome = await this.plain({ kind: 'PING' });
     if (outcome instanceof Failure && outcome.type !== 'denied') throw outcome;
   }
 

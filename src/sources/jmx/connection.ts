@@ -1,13 +1,16 @@
-import { Broken, type Outcome, outcomeOf } from '../../bridge/outcomes.js';
+import type { Outcome } from '../../bridge/outcomes.js';
 import { ObjectName } from '../../model/object-name.js';
 import { toText, type Value, valueAt } from '../../model/value.js';
 import type { CancelTimer, Clock } from '../../support/clock.js';
+import { memoized } from '../../support/memoized.js';
 import { forEachInTurns } from '../../support/pace.js';
 import { Pool } from '../../support/pool.js';
+import { Shared } from '../../support/shared.js';
 import { Failure } from '../failure.js';
 import { Quarantine } from '../quarantine.js';
+import type { Readings } from '../readings.js';
 import type * as source from '../source.js';
-import { type Call, Caller } from './caller.js';
+import { type Call, Caller, encodeCall, hasHung } from './caller.js';
 import type { Link } from './link.js';
 import { JmxPlan, type PlanContext } from './plan.js';
 
@@ -15,6 +18,12 @@ import { JmxPlan, type PlanContext } from './plan.js';
 const KEEP_ALIVE_MILLIS = 50_000;
 /** A socket idle for longer is tested before a call that cannot be repeated. */
 const TRUSTED_IDLE_MILLIS = 5000;
+
+/** A fleet's JVMs have much the same beans. */
+const BEAN_NAMES = new Shared<ObjectName>();
+
+const FETCH: Call = { kind: 'FETCH' };
+const ENCODED_FETCH = encodeCall(FETCH);
 
 /** As Replies.java and LiveValues.java write it. */
 type InfoParts = [
@@ -79,16 +88,14 @@ export class JmxConnection implements source.Connection {
 
   prepare(reads: readonly source.BeanRead[]): source.ReadPlan {
     const plan = new JmxPlan(this.#context, reads);
-    const read: source.ReadPlan['read'] = async (onFetched) => {
-      const { readings, fetched } = await plan.read(!!onFetched && this.#subscribed.size > 0);
-      onFetched?.(fetched === undefined ? await this.#fetch() : this.#unpack(fetched));
-      return readings;
+    return {
+      read: (extras = {}) => this.#inTurn(() => this.#read(plan, extras)),
+      release: () => plan.release(),
     };
-    return { read: (onFetched) => this.#inTurn(() => read(onFetched)), release: () => plan.release() };
   }
 
   invoke(bean: ObjectName, call: source.OperationCall): Promise<Value | Failure> {
-    return this.#once({ kind: 'INVOKE', bean, members: [call.operation], arguments: call.arguments });
+    return this.#once(invocation({ ...call, bean }));
   }
 
   async write(bean: ObjectName, attribute: string, argument: source.Argument): Promise<Failure | undefined> {
@@ -100,6 +107,20 @@ export class JmxConnection implements source.Connection {
     this.#cancelKeepAlive();
     this.onClose();
     return this.#context.link.close();
+  }
+
+  async #read(plan: JmxPlan, { onFetched, operations = [], onInvoked }: source.Extras): Promise<Readings> {
+    const fetches = !!onFetched && this.#subscribed.size > 0;
+    const extras = (fetches ? ENCODED_FETCH : '') + operations.map(encodeInvocation).join('');
+    const { readings, outcomes } = await plan.read(extras);
+    const fetched = fetches ? outcomes.shift() : undefined;
+    onFetched?.(isCutOff(fetched) ? await this.#fetch() : this.#unpack(fetched));
+    for (const [index, operation] of operations.entries()) {
+      const outcome = outcomes[index];
+      if (!isCutOff(outcome)) onInvoked?.(operation, outcome);
+    }
+    // The values are by now a whole timeout old, and rates would be taken over the wrong time.
+    return outcomes.some(hasHung) ? (await plan.read('')).readings : readings;
   }
 
   #once(call: Call): Promise<Value | Failure> {
@@ -124,13 +145,8 @@ export class JmxConnection implements source.Connection {
   }
 
   async #fetch(): Promise<source.Fetched> {
-    const { link } = this.#context;
     if (this.#subscribed.size === 0) return { notifications: [], lost: false };
-    const { json } = await link.ask('fetch').catch((error: unknown) => {
-      if (error instanceof Broken) return link.ask('fetch');
-      throw error;
-    });
-    return this.#unpack(outcomeOf(json));
+    return this.#unpack(await this.#context.caller.plain(FETCH));
   }
 
   #unpack(fetched: Outcome): source.Fetched {
@@ -167,10 +183,22 @@ export class JmxConnection implements source.Connection {
   }
 }
 
+function invocation({ bean, operation, arguments: values }: source.BeanOperation): Call {
+  return { kind: 'INVOKE', bean, members: [operation], arguments: values };
+}
+
+const encodeInvocation = memoized((operation: source.BeanOperation) => encodeCall(invocation(operation)));
+
+/** The socket ended before or at this call. Another try tells whether the target has gone. */
+function isCutOff(outcome: Outcome): outcome is undefined | (Failure & { type: 'connection' }) {
+  return outcome === undefined || (outcome instanceof Failure && outcome.type === 'connection');
+}
+
 /** Nothing for what is not a bean's name: a target may send anything. */
 function beanNamed(text: Value | undefined): ObjectName[] {
   try {
-    const name = ObjectName.parse(toText(text) ?? '');
+    const written = toText(text) ?? '';
+    const name = BEAN_NAMES.get(written, () => ObjectName.parse(written));
     return name.isPattern ? [] : [name];
   } catch {
     return [];

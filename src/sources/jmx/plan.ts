@@ -54,27 +54,27 @@ export class JmxPlan {
     private readonly reads: readonly BeanRead[],
   ) {}
 
-  /** `fetched` is undefined unless notifications were asked for and the read went smoothly. */
-  async read(fetches: boolean): Promise<{ readings: Readings; fetched: Outcome }> {
+  /** `extras` are encoded calls to send after the reads. They are tried once, and each has its place in `outcomes`. */
+  async read(extras: string): Promise<{ readings: Readings; outcomes: Outcome[] }> {
     const held = this.context.quarantine.held().join('\n');
     const definition = held === this.#definedWithout ? '' : await this.#define(held !== '');
     const { json, numbers, kinds } = await this.context.link.ask(
       'read',
-      encodeFields([this.#id, Number(fetches)]) + definition,
+      encodeFields([this.#id, extras]) + definition,
     );
     this.#definedWithout = held;
 
-    const [others, troubles, fetched] = json as [
+    const [others, troubles, extraOutcomes] = json as [
       [slot: number, unknown][],
       [call: number, unknown][],
-      unknown,
+      unknown[],
     ];
     const values = new Map(this.#withheld as [number, Value | Failure][]);
     await forEachInTurns(others, ([slot, outcome]) => values.set(slot, outcomeOf(outcome) ?? null));
     const readings = new Readings(numbers, kinds, values);
     const singles = await this.#retryBulks(troubles, readings);
     await this.#readSingly([...singles, ...this.#missing(readings)], readings);
-    return { readings, fetched: outcomeOf(fetched) };
+    return { readings, outcomes: extraOutcomes.map(outcomeOf) };
   }
 
   release(): void {

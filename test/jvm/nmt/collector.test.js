@@ -8,6 +8,7 @@ import { seriesBudget, Window } from '../../../dist/window/window.js';
 import { VirtualClock } from '../../support/clock.js';
 import { pointsOf } from '../../support/harness.js';
 import { recordingLogger } from '../../support/log.js';
+import { finish } from '../../support/steps.js';
 
 const summary = (...labels) =>
   `Total: reserved=9KB, committed=4KB\n${labels.map((label) => `-  ${label} (reserved=3KB, committed=2KB)\n`).join('')}`;
@@ -32,9 +33,9 @@ function startNmt(reply) {
   };
   async function pass(kind) {
     window.beginPass(kind);
-    await tap.afterRead({ kind, connection, monotonicMillis: 0 });
-    window.endPass();
-    return kind === 'run' && pointsOf({ metrics: window.close(0, true) });
+    await tap.afterRead({ kind, connection, invoked: new Map(), monotonicMillis: 0 });
+    finish(window.endingPass());
+    return kind === 'run' && pointsOf({ metrics: finish(window.closing(0, true)) });
   }
   return { logger, errors, scales, tap, pass };
 }

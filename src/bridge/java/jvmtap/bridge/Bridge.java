@@ -1,5 +1,6 @@
 package jvmtap.bridge;
 
+import java.nio.DoubleBuffer;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.Callable;
@@ -10,23 +11,32 @@ import jvmtap.net.Workers;
 
 /** All that Node calls. No method here waits: the work runs on Java's threads, and Node drains the results. */
 public final class Bridge {
+  /** Node takes in all that a swap gives in one step. One result may be longer. */
+  private static final int MOST_DRAINED_DOUBLES = 32 * 1024;
   private static final Result DONE = Result.of("null");
   private static final Queue<double[]> FINISHED = new ConcurrentLinkedQueue<>();
   private static final Map<Integer, Link> LINKS = new ConcurrentHashMap<>();
 
   private Bridge() {}
 
-  /** A request is its id, an operation, a link's id, then that operation's fields. Each gets one result. */
-  public static void submit(String request) {
-    Fields fields = new Fields(request);
-    int id = fields.integer();
-    Callable<Result> work = begin(fields.text(), fields.integer(), fields);
-    Workers.POOL.execute(() -> FINISHED.add(finish(id, work)));
-  }
-
-  /** The oldest result that waits, or null. */
-  public static double[] drain() {
-    return FINISHED.poll();
+  /**
+   * Starts the requests, and gives the results that wait, end to end, or null. A request is its id, an operation,
+   * a link's id, then that operation's fields as one. Each gets one result.
+   */
+  public static double[] swap(String requests) {
+    for (Fields fields = new Fields(requests); fields.hasMore(); ) {
+      int id = fields.integer();
+      String operation = fields.text();
+      int link = fields.integer();
+      Fields arguments = fields.nested();
+      try {
+        Callable<Result> work = begin(operation, link, arguments);
+        Workers.POOL.execute(() -> FINISHED.add(finish(id, work)));
+      } catch (RuntimeException | Error e) {
+        FINISHED.add(Result.of(Json.of(failureOf(e))).pack(id));
+      }
+    }
+    return drain();
   }
 
   public static double heapUsedBytes() {
@@ -45,7 +55,6 @@ public final class Bridge {
       switch (operation) {
         case "exchange": return link.exchange(fields);
         case "read": return link.read(fields);
-        case "fetch": return link.fetch();
         case "connect": link.session.connect(); return DONE;
         case "release": link.release(fields.integer()); return DONE;
         case "abort": link.session.abort(); return DONE;
@@ -56,16 +65,38 @@ public final class Bridge {
   }
 
   private static double[] finish(int id, Callable<Result> work) {
-    Failure failure;
     try {
       return work.call().pack(id);
-    } catch (Failure e) {
-      failure = e;
-    } catch (OutOfMemoryError e) {
-      failure = new Failure(Failure.Type.LIMIT, "the Java heap is full; raise it with -Xmx under java.options");
     } catch (Throwable e) {
-      failure = new Failure(Failure.Type.SETUP, "the Java bridge failed: " + e);
+      return Result.of(Json.of(failureOf(e))).pack(id);
     }
-    return Result.of(Json.of(failure)).pack(id);
+  }
+
+  private static Failure failureOf(Throwable thrown) {
+    if (thrown instanceof Failure failure) return failure;
+    if (thrown instanceof OutOfMemoryError && !String.valueOf(thrown.getMessage()).contains("native thread")) {
+      return new Failure(Failure.Type.LIMIT, "the Java heap is full; raise it with -Xmx under java.options");
+    }
+    return new Failure(Failure.Type.SETUP, "the Java bridge failed: " + thrown);
+  }
+
+  /** Only Node's thread takes results. None is taken before there is room to return it. */
+  private static double[] drain() {
+    int count = 0;
+    int length = 0;
+    for (double[] result : FINISHED) {
+      if (length + result.length > MOST_DRAINED_DOUBLES) break;
+      length += result.length;
+      count++;
+    }
+    if (count < 2) return FINISHED.poll();
+    DoubleBuffer joined;
+    try {
+      joined = DoubleBuffer.allocate(length);
+    } catch (OutOfMemoryError e) {
+      return FINISHED.poll();
+    }
+    while (count-- > 0) joined.put(FINISHED.poll());
+    return joined.array();
   }
 }

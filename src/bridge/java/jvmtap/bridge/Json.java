@@ -14,6 +14,7 @@ import jvmtap.model.Values;
 final class Json {
   /** The outcome of a call that was never made. */
   static final Object NO_OUTCOME = new Object();
+  static final String NO_OUTCOME_TEXT = of(NO_OUTCOME);
   static final long LARGEST_SAFE_INTEGER = (1L << 53) - 1;
 
   private final StringBuilder out = new StringBuilder();
@@ -89,10 +90,12 @@ final class Json {
     for (int i = 0; i < text.length(); i++) {
       char character = text.charAt(i);
       if (character >= ' ' && character != '"' && character != '\\') continue;
-      out.append(text, plainFrom, i).append(character < 0x10 ? "\\u000" : "\\u00");
-      out.append(Integer.toHexString(character));
+      // Appending a part goes a character at a time, and a whole string in one copy.
+      out.append(text.substring(plainFrom, i));
+      if (character == '\n') out.append("\\n");
+      else out.append(character < 0x10 ? "\\u000" : "\\u00").append(Integer.toHexString(character));
       plainFrom = i + 1;
     }
-    out.append(text, plainFrom, text.length()).append('"');
+    out.append(text.substring(plainFrom)).append('"');
   }
 }

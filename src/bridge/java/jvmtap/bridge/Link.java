@@ -17,7 +17,9 @@ import jvmtap.model.Target;
 
 /** Serves the requests of one JMX connection in sources/jmx/link.ts, and keeps its read plans. */
 final class Link {
-  private record Plan(Session.Batch batch, Readings.Slots[] calls, int slots) {}
+  /** {@code whole} is the reads followed by the calls that {@code extras} encodes. */
+  private record Plan(
+      Session.Batch reads, Readings.Slots[] layout, int slots, String extras, int extraCount, Session.Batch whole) {}
 
   final Session session;
   private final long maxReplyBytes;
@@ -34,28 +36,26 @@ final class Link {
   }
 
   Result exchange(Fields fields) throws Failure {
-    List<Call> calls = new ArrayList<>();
-    while (fields.hasMore()) calls.add(call(fields));
+    List<Call> calls = calls(fields);
     String[] outcomes = new String[calls.size()];
-    Arrays.fill(outcomes, Json.of(Json.NO_OUTCOME));
+    Arrays.fill(outcomes, Json.NO_OUTCOME_TEXT);
     session.prepare(calls).run((call, outcome) -> outcomes[call] = Json.of(outcome, maxReplyBytes));
     return Result.of("[" + String.join(",", outcomes) + "]");
   }
 
-  /** Takes the plan's id, whether to fetch notifications too, and its definition if that is new or has changed. */
+  /** Takes the plan's id, the calls to send after its reads, and its definition if that is new or has changed. */
   Result read(Fields fields) throws Failure {
     int id = fields.integer();
-    boolean fetches = fields.integer() != 0;
-    if (fields.hasMore()) plans.put(id, plan(fields));
-    Plan plan = plans.get(id);
-    Readings readings = new Readings(plan.calls(), plan.slots(), maxReplyBytes);
-    plan.batch().run(readings);
-    // After trouble, Node first finds out whether the target is still there.
-    return readings.result(fetches && !readings.hasTroubles() ? fetch().json() : Json.of(Json.NO_OUTCOME));
-  }
-
-  Result fetch() throws Failure {
-    return Result.of(Json.of(session.fetchNotifications(), maxReplyBytes));
+    String extras = fields.text();
+    Plan plan = fields.hasMore() ? plan(fields) : plans.get(id);
+    if (!plan.extras().equals(extras)) {
+      List<Call> calls = calls(new Fields(extras));
+      plan = new Plan(plan.reads(), plan.layout(), plan.slots(), extras, calls.size(), plan.reads().followedBy(calls));
+    }
+    plans.put(id, plan);
+    Readings readings = new Readings(plan.layout(), plan.slots(), plan.extraCount(), maxReplyBytes);
+    plan.whole().run(readings);
+    return readings.result();
   }
 
   void release(int plan) {
@@ -77,7 +77,14 @@ final class Link {
       calls.add(new Call(Call.Kind.READ, bean, attributes, null, null));
       layout.add(new Readings.Slots(attributes, positions));
     }
-    return new Plan(session.prepare(calls), layout.toArray(new Readings.Slots[0]), slots);
+    Session.Batch reads = session.prepare(calls);
+    return new Plan(reads, layout.toArray(new Readings.Slots[0]), slots, "", 0, reads);
+  }
+
+  private static List<Call> calls(Fields fields) throws Failure {
+    List<Call> calls = new ArrayList<>();
+    while (fields.hasMore()) calls.add(call(fields));
+    return calls;
   }
 
   private static Call call(Fields fields) throws Failure {

@@ -23,19 +23,27 @@ final class Readings implements Session.Outcomes {
   /** For each call, null if it gave attributes. */
   private final Object[] troubles;
   private final StringJoiner others = new StringJoiner(",", "[", "]");
+  /** The outcomes of the calls that follow the reads, as JSON. */
+  private final String[] extras;
 
-  Readings(Slots[] calls, int slots, long mostCharacters) {
+  Readings(Slots[] calls, int slots, int extraCount, long mostCharacters) {
     this.calls = calls;
     this.mostCharacters = mostCharacters;
     numbers = new double[slots];
     kinds = new byte[slots];
     troubles = new Object[calls.length];
+    extras = new String[extraCount];
+    Arrays.fill(extras, Json.NO_OUTCOME_TEXT);
     Arrays.fill(numbers, Double.NaN);
     Arrays.fill(troubles, Json.NO_OUTCOME);
   }
 
   @Override
   public void accept(int call, Object outcome) {
+    if (call >= calls.length) {
+      extras[call - calls.length] = Json.of(outcome, mostCharacters);
+      return;
+    }
     if (!(outcome instanceof Map<?, ?> values)) {
       troubles[call] = outcome;
       return;
@@ -48,20 +56,13 @@ final class Readings implements Session.Outcomes {
     }
   }
 
-  boolean hasTroubles() {
-    for (Object trouble : troubles) {
-      if (trouble != null) return true;
-    }
-    return false;
-  }
-
-  /** The JSON lists [slot, outcome] for what is no plain number, then [call, outcome] for troubles. */
-  Result result(String notifications) {
+  /** The JSON lists [slot, outcome] for what is no plain number, [call, outcome] for troubles, then the extras. */
+  Result result() {
     StringJoiner troubled = new StringJoiner(",", "[", "]");
     for (int call = 0; call < troubles.length; call++) {
       if (troubles[call] != null) troubled.add("[" + call + "," + Json.of(troubles[call]) + "]");
     }
-    return new Result("[" + others + "," + troubled + "," + notifications + "]", numbers, kinds);
+    return new Result("[" + others + "," + troubled + ",[" + String.join(",", extras) + "]]", numbers, kinds);
   }
 
   private void put(int slot, Object value) {

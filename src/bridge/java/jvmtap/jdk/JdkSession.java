@@ -10,6 +10,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.logging.LogManager;
+import java.util.stream.Stream;
 import javax.management.Attribute;
 import javax.management.JMException;
 import javax.management.MBeanServerConnection;
@@ -68,21 +69,24 @@ public final class JdkSession implements Session {
 
   @Override
   public Batch prepare(List<Call> calls) {
-    return outcomes -> {
-      for (int i = 0; i < calls.size(); i++) {
-        Object outcome = outcomeOf(calls.get(i));
-        outcomes.accept(i, outcome);
-        if (outcome instanceof Failure failure
-            && (failure.type == Failure.Type.TIMEOUT || failure.type == Failure.Type.BROKEN)) {
-          return;
+    return new Batch() {
+      @Override
+      public void run(Outcomes outcomes) throws Failure {
+        for (int i = 0; i < calls.size(); i++) {
+          Object outcome = outcomeOf(calls.get(i));
+          outcomes.accept(i, outcome);
+          if (outcome instanceof Failure failure
+              && (failure.type == Failure.Type.TIMEOUT || failure.type == Failure.Type.BROKEN)) {
+            return;
+          }
         }
       }
-    };
-  }
 
-  @Override
-  public Object fetchNotifications() {
-    return inbox.drain();
+      @Override
+      public Batch followedBy(List<Call> more) {
+        return prepare(Stream.concat(calls.stream(), more.stream()).toList());
+      }
+    };
   }
 
   @Override
@@ -178,6 +182,7 @@ public final class JdkSession implements Session {
         server.addNotificationListener(bean, inbox, null, bean);
         yield null;
       }
+      case FETCH -> inbox.drain();
     };
   }
 

@@ -1,6 +1,7 @@
 package jvmtap.jrmp;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutionException;
@@ -9,21 +10,17 @@ import jvmtap.model.Call;
 import jvmtap.model.Failure;
 import jvmtap.model.Session;
 import jvmtap.model.Target;
-import jvmtap.model.Values;
 import jvmtap.net.Workers;
 
 /** JMX over our own sockets, pipelined. It holds no thread between calls. */
 public final class JrmpSession implements Session {
   private static final int LONGEST_CLOSE_MILLIS = 2000;
-  /** As many as a target buffers by default. */
-  private static final int MOST_NOTIFICATIONS = 1000;
-  private static final long FROM_NOW = -1;
 
   private final Target target;
   private final List<Lane> lanes = new CopyOnWriteArrayList<>();
   private final Lane first;
   private Stub connection;
-  private long nextSequence = FROM_NOW;
+  private Bookmark bookmark;
 
   public JrmpSession(Target target) {
     this.target = target;
@@ -39,33 +36,13 @@ public final class JrmpSession implements Session {
     } catch (Failure failure) {
       throw failure.type == Failure.Type.DENIED ? new Failure(Failure.Type.AUTH, failure.getMessage()) : failure;
     }
+    bookmark = new Bookmark(connection);
     while (lanes.size() < target.lanes()) lanes.add(new Lane(target, first.endpoint()));
   }
 
   @Override
   public Batch prepare(List<Call> calls) throws Failure {
-    Request[] requests = new Request[calls.size()];
-    Call.Kind[] kinds = new Call.Kind[requests.length];
-    for (int i = 0; i < requests.length; i++) {
-      requests[i] = Request.of(connection, calls.get(i));
-      kinds[i] = calls.get(i).kind();
-      // Marks the place in the target's buffer from which notifications are ours.
-      if (kinds[i] == Call.Kind.SUBSCRIBE && nextSequence == FROM_NOW) fetchNotifications();
-    }
-    return outcomes -> run(requests, (call, reply) -> outcomes.accept(call, Replies.outcome(kinds[call], reply)));
-  }
-
-  @Override
-  public Object fetchNotifications() throws Failure {
-    Object reply = first.call(Request.fetch(connection, nextSequence, MOST_NOTIFICATIONS));
-    if (!(reply instanceof SerialObject result
-        && result.field("earliestSequenceNumber") instanceof Long earliest
-        && result.field("nextSequenceNumber") instanceof Long next)) {
-      throw Replies.malformed();
-    }
-    boolean lost = nextSequence != FROM_NOW && earliest > nextSequence;
-    nextSequence = next;
-    return Values.composite("lost", lost, "notifications", Replies.notifications(result));
+    return new Encoded(new Request[0], new Call.Kind[0]).followedBy(calls);
   }
 
   @Override
@@ -82,7 +59,7 @@ public final class JrmpSession implements Session {
     abort();
   }
 
-  private void run(Request[] requests, Outcomes replies) throws Failure {
+  private void exchange(Request[] requests, Outcomes replies) throws Failure {
     int step = Math.min(lanes.size(), requests.length);
     List<Future<?>> others = new ArrayList<>();
     for (int i = 1; i < step; i++) {
@@ -102,6 +79,38 @@ public final class JrmpSession implements Session {
           // That lane's calls have no outcome, so they are asked for again, and the first lane gets its share.
         }
       }
+    }
+  }
+
+  private final class Encoded implements Batch {
+    private final Request[] requests;
+    private final Call.Kind[] kinds;
+
+    Encoded(Request[] requests, Call.Kind[] kinds) {
+      this.requests = requests;
+      this.kinds = kinds;
+    }
+
+    @Override
+    public void run(Outcomes outcomes) throws Failure {
+      for (int i = 0; i < kinds.length; i++) {
+        if (kinds[i] == Call.Kind.FETCH) requests[i] = bookmark.request();
+      }
+      exchange(requests, (call, reply) -> outcomes.accept(
+          call, kinds[call] == Call.Kind.FETCH ? bookmark.advance(reply) : Replies.outcome(kinds[call], reply)));
+    }
+
+    @Override
+    public Batch followedBy(List<Call> more) throws Failure {
+      int length = requests.length + more.size();
+      Encoded longer = new Encoded(Arrays.copyOf(requests, length), Arrays.copyOf(kinds, length));
+      int at = requests.length;
+      for (Call call : more) {
+        if (call.kind() == Call.Kind.SUBSCRIBE) bookmark.place(first);
+        longer.requests[at] = Request.of(connection, call);
+        longer.kinds[at++] = call.kind();
+      }
+      return longer;
     }
   }
 }

@@ -12,6 +12,10 @@ import jvmtap.model.Call;
 
 /** A call as it goes on the wire, encoded once however often it is sent. */
 record Request(byte[] bytes, boolean returnsValue) {
+  static final long FROM_NOW = -1;
+
+  /** As many as a target buffers by default. */
+  private static final int MOST_NOTIFICATIONS = 1000;
   private static final int CALL = 0x50;
   private static final int BY_HASH = -1;
   private static final int REGISTRY_LOOKUP = 2;
@@ -51,8 +55,8 @@ record Request(byte[] bytes, boolean returnsValue) {
   }
 
   /** With a timeout of zero, so that no thread waits on either side. */
-  static Request fetch(Stub connection, long fromSequence, int most) {
-    return query(connection, FETCH_NOTIFICATIONS, fromSequence, most, 0L);
+  static Request fetch(Stub connection, long fromSequence) {
+    return query(connection, FETCH_NOTIFICATIONS, fromSequence, MOST_NOTIFICATIONS, 0L);
   }
 
   static Request of(Stub connection, Call call) {
@@ -69,6 +73,7 @@ record Request(byte[] bytes, boolean returnsValue) {
           connection, INVOKE, bean, call.member(), marshalled(call.arguments()), call.signature(), NO_DELEGATE);
       case SUBSCRIBE -> query(
           connection, ADD_NOTIFICATION_LISTENERS, new ObjectName[] {bean}, new MarshalledObject<?>[1], NO_DELEGATE);
+      case FETCH -> fetch(connection, FROM_NOW);
     };
   }
 

@@ -8,6 +8,9 @@ public interface Session {
   interface Batch {
     /** A call that times out or breaks its socket ends the batch: later ones get no outcome. */
     void run(Outcomes outcomes) throws Failure;
+
+    /** A new batch of these calls and then those. */
+    Batch followedBy(List<Call> more) throws Failure;
   }
 
   /** May be called from several threads, for different calls. */
@@ -18,9 +21,6 @@ public interface Session {
   void connect() throws Failure;
 
   Batch prepare(List<Call> calls) throws Failure;
-
-  /** A Composite of {@code lost} and {@code notifications}, each with bean, type and userData. */
-  Object fetchNotifications() throws Failure;
 
   /** Ends whatever is in progress, at once. */
   void abort();
