@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { readFile, rm } from 'node:fs/promises';
+import { type FileHandle, readFile, rm } from 'node:fs/promises';
 import path from 'node:path';
 import { Pool } from '../support/pool.js';
+import { Errands } from './errands.js';
 import { syncFolder, withFile, writeAt } from './files.js';
 import { PROGRESS_OFFSET, progressBytes, type RecordInfo, type Scan, scan } from './record.js';
 
@@ -23,6 +24,8 @@ export class Segment {
   /** Has room beyond `#bytes`. */
   #memory = Buffer.alloc(0);
   readonly #serial = new Pool(1);
+  readonly #reads = new Errands(this.#serial, 'r', () => this.#file);
+  readonly #marks = new Errands(this.#serial, 'r+', () => this.#file);
 
   /** Without a folder it lives in memory. */
   constructor(
@@ -72,11 +75,11 @@ export class Segment {
 
   /** Gives fewer bytes than the record's if the file is cut short. */
   read({ offset, bytes }: RecordInfo): Promise<Buffer> {
-    return this.#serial.run(async () => {
+    return this.#reads.run(async (file) => {
       const length = Math.max(0, Math.min(bytes, this.#bytes - offset));
-      if (!this.#file) return this.#memory.subarray(offset, offset + length);
+      if (!file) return this.#memory.subarray(offset, offset + length);
       const record = Buffer.allocUnsafe(length);
-      const { bytesRead } = await withFile(this.#file, 'r', (file) => file.read(record, 0, length, offset));
+      const { bytesRead } = await file.read(record, 0, length, offset);
       return record.subarray(0, bytesRead);
     });
   }
@@ -84,11 +87,11 @@ export class Segment {
   /** Not synced, and a failure is ignored: a lost mark only means that points are sent twice. */
   async mark({ offset, settled }: RecordInfo): Promise<void> {
     const [progress, position] = [progressBytes(settled), offset + PROGRESS_OFFSET];
-    const write = async (): Promise<void> => {
-      if (this.#file) await withFile(this.#file, 'r+', (file) => writeAt(file, progress, position));
+    const write = async (file: FileHandle | undefined): Promise<void> => {
+      if (file) await writeAt(file, progress, position);
       else progress.copy(this.#memory, position);
     };
-    await this.#serial.run(write).catch(() => {});
+    await this.#marks.run(write).catch(() => {});
   }
 
   async remove(): Promise<void> {

@@ -35,8 +35,8 @@ final class Lane {
   private static final int REFERENCE_RECEIVED = 0x54;
   private static final int SEND_BUFFER_BYTES = 256 * 1024;
   private static final long PAUSE_NANOS = 1_000_000;
-  /** More than a target can answer during the pause, so that it never runs out of work. */
-  private static final int REPLIES_WORTH_A_PAUSE = 100;
+  /** A pause wakes us once, as a reply does, and may make the exchange that much longer. */
+  private static final int REPLIES_WORTH_A_PAUSE = 2;
 
   private final Target target;
   private Endpoint endpoint;
