@@ -1,6 +1,7 @@
 // Requests to Java's threads. Node polls for results: a blocking call would hold one of libuv's four
 // threads, and a callback from a Java thread can crash the addon. A call into Java costs far more than
 // what it carries, so each takes all the requests of one turn of the event loop, and brings back all results.
+import { messageOf } from '../support/errors.js';
 import { paced } from '../support/pace.js';
 import { encodeFields } from './fields.js';
 import { embeddedJvm } from './jvm.js';
@@ -12,22 +13,24 @@ export interface Result {
   readonly kinds: Uint8Array;
 }
 
+/** Emptied after use: a Map's outgrown tables keep their entries, and would keep each result until a full collection. */
 interface Waiter {
-  resolve(packed: Float64Array): void;
-  reject(error: unknown): void;
+  settle: ((outcome: Float64Array | Error) => void) | undefined;
 }
 
 const HEADER_LENGTH = 3;
 const LONGEST_POLL_MILLIS = 25;
-/** Polling slows as the newest request ages, so a result waits for about this share of its own time. */
+/** Polling slows while nothing happens, so a result waits for about this share of its own time. */
 const POLL_SHARE = 1 / 8;
+/** With many requests out, a longer wait brings several results at once. */
+const GATHERING = { millisEach: 0.5, mostMillis: 4 };
 /** One request may be longer. */
 const MOST_CHARACTERS_AT_ONCE = 256 * 1024;
 
 const waiting = new Map<number, Waiter>();
 const unsent: { readonly id: number; readonly text: string }[] = [];
 let lastId = 0;
-let lastSubmitMillis = 0;
+let lastActivityMillis = 0;
 let timer: NodeJS.Timeout | undefined;
 let immediate: NodeJS.Immediate | undefined;
 
@@ -38,7 +41,8 @@ export async function request(operation: string, link: number, fields: string): 
   const id = (lastId = (lastId % 2 ** 30) + 1);
   unsent.push({ id, text: encodeFields([id, operation, link, fields]) });
   immediate ??= setImmediate(swap);
-  const packed = await new Promise<Float64Array>((resolve, reject) => waiting.set(id, { resolve, reject }));
+  const packed = await new Promise<Float64Array | Error>((settle) => waiting.set(id, { settle }));
+  if (packed instanceof Error) throw packed;
   return paced(() => unpack(packed));
 }
 
@@ -47,17 +51,16 @@ function swap(): void {
   clearImmediate(immediate);
   timer = immediate = undefined;
   const sent = takeUnsent();
-  if (sent.length > 0) lastSubmitMillis = performance.now();
   let results: Float64Array | null = null;
   try {
     results = embeddedJvm().swap(sent.map(({ text }) => text).join(''));
   } catch (error) {
-    for (const { id } of sent) takeWaiter(id)?.reject(error);
+    for (const { id } of sent) settle(id, new Error(messageOf(error)));
   }
-  if (results) settle(results);
+  if (results) distribute(results);
+  if (results || sent.length > 0) lastActivityMillis = performance.now();
   if (unsent.length > 0) immediate = setImmediate(swap);
-  // Java may have held further results back.
-  else if (waiting.size > 0) timer = setTimeout(swap, results ? 1 : pollDelayMillis());
+  else if (waiting.size > 0) timer = setTimeout(swap, pollDelayMillis());
 }
 
 function takeUnsent(): typeof unsent {
@@ -66,23 +69,27 @@ function takeUnsent(): typeof unsent {
   return unsent.splice(0, over < 0 ? unsent.length : Math.max(1, over));
 }
 
-function settle(results: Float64Array): void {
+function distribute(results: Float64Array): void {
   for (let at = 0; at < results.length;) {
     const [id, slots, textLength] = [results[at]!, results[at + 1]!, results[at + 2]!];
     const end = at + HEADER_LENGTH + slots + Math.ceil((slots + textLength) / Float64Array.BYTES_PER_ELEMENT);
-    takeWaiter(id)?.resolve(results.subarray(at, end));
+    settle(id, results.subarray(at, end));
     at = end;
   }
 }
 
-function takeWaiter(id: number): Waiter | undefined {
+function settle(id: number, outcome: Float64Array | Error): void {
   const waiter = waiting.get(id);
+  if (!waiter) return;
   waiting.delete(id);
-  return waiter;
+  waiter.settle?.(outcome);
+  waiter.settle = undefined;
 }
 
 function pollDelayMillis(): number {
-  return Math.min(LONGEST_POLL_MILLIS, 1 + Math.floor((performance.now() - lastSubmitMillis) * POLL_SHARE));
+  const gatheringMillis = Math.min(GATHERING.mostMillis, waiting.size * GATHERING.millisEach);
+  const quietMillis = performance.now() - lastActivityMillis;
+  return Math.min(LONGEST_POLL_MILLIS, 1 + Math.floor(gatheringMillis + quietMillis * POLL_SHARE));
 }
 
 function unpack(packed: Float64Array): Result {

@@ -11,6 +11,7 @@ import { RUNTIME } from './identity.js';
 import type { Troubles } from './troubles.js';
 
 const NOT_READ = -1;
+const NO_RESULTS = Readings.ofSize(0);
 
 interface Step {
   readonly bean: ObjectName;
@@ -55,7 +56,7 @@ export class PassValues implements BeanValues {
   }
 
   get hasFailures(): boolean {
-    return !this.attributes.failures().next().done || !this.operations.failures().next().done;
+    return this.attributes.hasFailures || this.operations.hasFailures;
   }
 
   #slot(input: number): number {
@@ -98,6 +99,7 @@ export class ReadProgram {
     const attributes = await (this.#plan ??= this.connection.prepare(this.#reads)).read(extras);
     // Forgets the operations of beans that have gone.
     quarantine.held();
+    if (this.#operations.length === 0) return new PassValues(this.#slots, attributes, NO_RESULTS);
     const results = Readings.ofSize(this.#operations.length);
     for (const [index, { bean, call }] of this.#operations.entries()) {
       const key = `${bean.canonical}\n${call.operation}`;

@@ -20,7 +20,9 @@ export interface Entry extends RecordInfo {
   readonly segment: Segment;
   settled: number;
   /** Set while it is being sent: until then, nobody knows whether evicting it loses it. */
-  isBusy?: boolean;
+  isBusy: boolean;
+  /** As it came, until it is first read. */
+  cached: Parcel | undefined;
 }
 
 interface Waiting extends NewRecord {
@@ -34,7 +36,7 @@ export class Queue {
   readonly #waiting: Waiting[] = [];
   /** Always the first few of the store's segments. */
   readonly #indexed = new Map<Segment, Set<Entry>>();
-  readonly #cache = new Map<Entry, Parcel>();
+  readonly #cached = { parcels: 0, points: 0 };
   readonly #evicted = new WeakSet<Segment>();
   #entryCount = 0;
   #isClosed = false;
@@ -81,8 +83,7 @@ export class Queue {
 
   /** Undefined when the record is damaged, which finishes it. @throws when it may be readable later. */
   async read(entry: Entry): Promise<Parcel | undefined> {
-    const cached = this.#cache.get(entry);
-    this.#cache.delete(entry);
+    const cached = this.#uncache(entry);
     try {
       return cached ?? (await decodePayload(payloadOf(await entry.segment.read(entry))));
     } catch (error) {
@@ -173,19 +174,31 @@ export class Queue {
   }
 
   #offer(segment: Segment, record: RecordInfo, parcel?: Parcel): void {
-    const entry: Entry = { ...record, segment };
+    const { offset, bytes, points, lane, settled } = record;
+    const entry: Entry = { offset, bytes, points, lane, settled, segment, isBusy: false, cached: undefined };
     this.#indexed.get(segment)?.add(entry);
     this.#entryCount++;
-    if (parcel && this.#cache.size < MOST_CACHED.parcels) {
-      const points = [...this.#cache.keys()].reduce((sum, cached) => sum + cached.points, entry.points);
-      if (points <= MOST_CACHED.points) this.#cache.set(entry, parcel);
+    const cached = this.#cached;
+    if (parcel && cached.parcels < MOST_CACHED.parcels && cached.points + points <= MOST_CACHED.points) {
+      entry.cached = parcel;
+      cached.parcels++;
+      cached.points += points;
     }
     this.onEntry(entry);
   }
 
   #forget(entry: Entry): void {
     if (this.#indexed.get(entry.segment)?.delete(entry)) this.#entryCount--;
-    this.#cache.delete(entry);
+    this.#uncache(entry);
+  }
+
+  #uncache(entry: Entry): Parcel | undefined {
+    const { cached } = entry;
+    if (!cached) return undefined;
+    entry.cached = undefined;
+    this.#cached.parcels--;
+    this.#cached.points -= entry.points;
+    return cached;
   }
 
   async #evictExcess(): Promise<void> {

@@ -1,7 +1,8 @@
 // Cuts a parcel into requests that the receiver takes.
-import type { Attributes, Metric } from '../model/metric.js';
+import type { Attributes, Metric, MetricDescriptor } from '../model/metric.js';
 import type { Parcel } from '../outputs/sender.js';
 import type { Clock } from '../support/clock.js';
+import { memoized } from '../support/memoized.js';
 
 /** Far below the usual limit of 4 MiB, because a request is encoded in one go, which must not hold the loop. */
 const MOST_BYTES = 256 * 1024;
@@ -50,12 +51,11 @@ export class Splitter {
         from -= length;
         continue;
       }
-      const { name, description, unit, bounds } = metric.descriptor;
-      const buckets = (bounds?.length ?? 0) + 1;
+      const buckets = (metric.descriptor.bounds?.length ?? 0) + 1;
       const histogramBytes = metric.histograms
         ? OVERHEAD_BYTES.histogram + buckets * OVERHEAD_BYTES.bucket
         : 0;
-      let headBytes = OVERHEAD_BYTES.metric + Buffer.byteLength(name + description + unit);
+      let headBytes = descriptorBytes(metric.descriptor);
       let to = from;
       for (; to < length && points < this.maxPoints; to++, points++) {
         const more =
@@ -86,17 +86,16 @@ function slice(
   };
 }
 
-const knownBytes = new WeakMap<Attributes, number>();
+const descriptorBytes = memoized(
+  ({ name, description, unit }: MetricDescriptor) => OVERHEAD_BYTES.metric + Buffer.byteLength(name + description + unit),
+);
 
-function attributesBytes(attributes: Attributes): number {
-  let bytes = knownBytes.get(attributes);
-  if (bytes !== undefined) return bytes;
-  bytes = 0;
+const attributesBytes = memoized((attributes: Attributes): number => {
+  let bytes = 0;
   for (const [key, value] of Object.entries(attributes)) {
     const content = Buffer.byteLength(key) + (typeof value === 'string' ? Buffer.byteLength(value) : 10);
     // Each of its four lengths takes more bytes once the content is long.
     bytes += content + OVERHEAD_BYTES.attribute * (content < 120 ? 1 : 3);
   }
-  knownBytes.set(attributes, bytes);
   return bytes;
-}
+});

@@ -1,6 +1,7 @@
 // What jvmtap says about its targets and itself.
 import type { MetricDeclaration } from '../collect/collector.js';
 import type { Attributes, Metric, MetricDescriptor, MetricType } from '../model/metric.js';
+import { memoized } from '../support/memoized.js';
 
 function declare(
   name: string,
@@ -95,14 +96,13 @@ export function ownMetric(
 ): Metric[] {
   const known = samples.filter(([value]) => value !== undefined);
   if (known.length === 0) return [];
-  const metric: Metric = {
-    descriptor: descriptorOf(declaration),
-    attributes: known.map(([, attributes = NO_LABELS]) => attributes),
-    values: known.map(([value = 0]) => value),
-  };
-  return [declaration.type === 'gauge' ? metric : { ...metric, startMillis: known.map(() => startMillis) }];
+  const descriptor = descriptorOf(declaration);
+  const attributes = known.map(([, labels = NO_LABELS]) => labels);
+  const values = known.map(([value = 0]) => value);
+  if (declaration.type === 'gauge') return [{ descriptor, attributes, values }];
+  return [{ descriptor, attributes, values, startMillis: known.map(() => startMillis) }];
 }
 
-function descriptorOf({ name, description, unit, type, valueType }: MetricDeclaration): MetricDescriptor {
-  return { name, description, unit, type, valueType };
-}
+const descriptorOf = memoized(
+  ({ name, description, unit, type, valueType }: MetricDeclaration): MetricDescriptor => ({ name, description, unit, type, valueType }),
+);

@@ -37,6 +37,7 @@ export class Quarantine {
 
   /** The keys held now. Also forgets those that have long behaved. */
   held(): string[] {
+    if (this.#entries.size === 0) return [];
     const now = this.clock.monotonic();
     for (const [key, { untilMillis }] of this.#entries) {
       if (now > untilMillis + LONGEST_HOLD_MILLIS) this.#entries.delete(key);

@@ -51,6 +51,11 @@ export class Readings {
     return other instanceof Failure ? other : undefined;
   }
 
+  get hasFailures(): boolean {
+    for (const other of this.others.values()) if (other instanceof Failure) return true;
+    return false;
+  }
+
   *failures(): Generator<[slot: number, failure: Failure]> {
     for (const [slot, other] of this.others) if (other instanceof Failure) yield [slot, other];
   }

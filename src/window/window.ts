@@ -38,7 +38,8 @@ export class Window implements Recorder, CellHost {
   pass = 0;
   window = 0;
   #isRun = false;
-  #touched: Cell[] = [];
+  /** Made within each pass: a list that waited for the next would grow old, and take its garbage along. */
+  #touched: Cell[] | undefined;
   readonly #families = new Map<string, Family>();
   readonly #tapStartMillis: number;
   readonly #jvmStartMillis: number;
@@ -66,8 +67,8 @@ export class Window implements Recorder, CellHost {
 
   *endingPass(readAtMonotonicMillis = this.clock.monotonic()): Steps<void> {
     const millis = Math.round(this.clock.now() - (this.clock.monotonic() - readAtMonotonicMillis));
-    const touched = this.#touched;
-    this.#touched = [];
+    const touched = this.#touched ?? [];
+    this.#touched = undefined;
     for (let index = 0; index < touched.length; index++) {
       touched[index]!.commit(millis, readAtMonotonicMillis);
       if (index % STRIDE === STRIDE - 1) yield;
@@ -135,7 +136,7 @@ export class Window implements Recorder, CellHost {
   }
 
   touch(cell: Cell): void {
-    this.#touched.push(cell);
+    (this.#touched ??= []).push(cell);
   }
 
   clash({ descriptor: { name } }: Cell, [kept, other]: readonly [string, string]): void {

@@ -26,7 +26,8 @@ export async function ask(operation: string, link: number, fields: string): Prom
 /** This side of one Link.java. */
 export class Link {
   readonly #id = (lastLink = (lastLink % 2 ** 30) + 1);
-  readonly #inFlight = new Set<Promise<unknown>>();
+  #inFlight = 0;
+  #onIdle = (): void => {};
   #closed: Promise<void> | undefined;
 
   async connect(route: Route, settings: ConnectionSettings): Promise<void> {
@@ -48,12 +49,11 @@ export class Link {
 
   async ask(operation: string, fields = ''): Promise<Result> {
     if (this.#closed) throw new Failure('connection', 'the connection is closed');
-    const asked = ask(operation, this.#id, fields);
-    this.#inFlight.add(asked);
+    this.#inFlight++;
     try {
-      return await asked;
+      return await ask(operation, this.#id, fields);
     } finally {
-      this.#inFlight.delete(asked);
+      if (--this.#inFlight === 0) this.#onIdle();
     }
   }
 
@@ -63,7 +63,10 @@ export class Link {
   }
 
   async #close(): Promise<void> {
-    if (this.#inFlight.size > 0) await Promise.allSettled([ask('abort', this.#id, ''), ...this.#inFlight]);
+    if (this.#inFlight > 0) {
+      const idle = new Promise<void>((resolve) => (this.#onIdle = resolve));
+      await Promise.allSettled([ask('abort', this.#id, ''), idle]);
+    }
     await ask('close', this.#id, '');
   }
 }

@@ -72,8 +72,12 @@ export class JmxPlan {
     const values = new Map(this.#withheld as [number, Value | Failure][]);
     await forEachInTurns(others, ([slot, outcome]) => values.set(slot, outcomeOf(outcome) ?? null));
     const readings = new Readings(numbers, kinds, values);
-    const singles = await this.#retryBulks(troubles, readings);
-    await this.#readSingly([...singles, ...this.#missing(readings)], readings);
+    // Forgets the reasons of beans that have gone.
+    this.context.reasons.held();
+    if (troubles.length > 0 || readings.hasFailures) {
+      const singles = await this.#retryBulks(troubles, readings);
+      await this.#readSingly([...singles, ...this.#missing(readings)], readings);
+    }
     return { readings, outcomes: extraOutcomes.map(outcomeOf) };
   }
 
@@ -152,8 +156,6 @@ export class JmxPlan {
 
   async #readSingly(singles: readonly Single[], readings: Readings): Promise<void> {
     const { caller, reasons } = this.context;
-    // Forgets the reasons of beans that have gone.
-    reasons.held();
     const outcomes = await caller.all(
       singles.map(({ bean, attribute }) => ({ kind: 'READ_ONE', bean, members: [attribute] })),
     );

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.StreamCorruptedException;
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import jvmtap.model.Failure;
 
 /** Buffered big-endian reading that holds each reply to a size limit. */
@@ -37,11 +38,16 @@ final class Input {
   }
 
   int unsignedShort() throws IOException, Failure {
-    return unsignedByte() << 8 | unsignedByte();
+    if (end - position < 2) return unsignedByte() << 8 | unsignedByte();
+    position += 2;
+    return (buffer[position - 2] & 0xff) << 8 | buffer[position - 1] & 0xff;
   }
 
   int int32() throws IOException, Failure {
-    return unsignedShort() << 16 | unsignedShort();
+    int at = position;
+    if (end - at < 4) return unsignedShort() << 16 | unsignedShort();
+    position = at + 4;
+    return buffer[at] << 24 | (buffer[at + 1] & 0xff) << 16 | (buffer[at + 2] & 0xff) << 8 | buffer[at + 3] & 0xff;
   }
 
   long int64() throws IOException, Failure {
@@ -52,6 +58,7 @@ final class Input {
   byte[] bytes(long length) throws IOException, Failure {
     if (length < 0) throw new StreamCorruptedException("a negative length");
     if (length > maxReplyBytes) throw tooLarge();
+    if (length <= end - position) return Arrays.copyOfRange(buffer, position, position += (int) length);
     ByteArrayOutputStream bytes = new ByteArrayOutputStream((int) Math.min(length, buffer.length));
     for (long left = length; left > 0; ) {
       if (position == end) fill();

@@ -35,8 +35,11 @@ final class Lane {
   private static final int REFERENCE_RECEIVED = 0x54;
   private static final int SEND_BUFFER_BYTES = 256 * 1024;
   private static final long PAUSE_NANOS = 1_000_000;
-  /** A pause wakes us once, as a reply does, and may make the exchange that much longer. */
-  private static final int REPLIES_WORTH_A_PAUSE = 2;
+  /** More than a target can answer during the pause, so that it never runs out of work. */
+  private static final int REPLIES_WORTH_A_PAUSE = 100;
+  /** A shorter exchange pauses once, for about as long as a target takes over a sample. */
+  private static final long ONLY_PAUSE_NANOS = 4_000_000;
+  private static final int REPLIES_WORTH_ONE_PAUSE = 4;
 
   private final Target target;
   private Endpoint endpoint;
@@ -130,7 +133,9 @@ final class Lane {
           inFlightBytes += chunk.size();
           write(chunk);
         }
-        if ((unsent - next) / step > REPLIES_WORTH_A_PAUSE) letRepliesGather();
+        int awaited = (unsent - next) / step;
+        if (awaited > REPLIES_WORTH_A_PAUSE) letRepliesGather(PAUSE_NANOS);
+        else if (next == first && awaited > REPLIES_WORTH_ONE_PAUSE) letRepliesGather(ONLY_PAUSE_NANOS);
         replies.accept(next, Reply.read(in, requests[next].returnsValue()).content());
         inFlightBytes -= requests[next].bytes().length;
       }
@@ -212,8 +217,8 @@ final class Lane {
   }
 
   /** Were we blocked in read, the target would pay to wake us for every single reply. */
-  private void letRepliesGather() throws IOException {
-    if (in.isDrained() && socket.getInputStream().available() == 0) LockSupport.parkNanos(PAUSE_NANOS);
+  private void letRepliesGather(long nanos) throws IOException {
+    if (in.isDrained() && socket.getInputStream().available() == 0) LockSupport.parkNanos(nanos);
   }
 
   private void write(ByteArrayOutputStream chunk) {
