@@ -3,7 +3,7 @@ import { embeddedJvm } from '../dist/bridge/jvm.js';
 
 const isUnwanted = (process.env.npm_config_omit ?? '').includes('optional');
 try {
-  if (!isUnwanted) embeddedJvm();
+  if (!isUnwanted) await embeddedJvm();
 } catch (error) {
   console.error(`jvmtap build: ${error.message}`);
   console.error('To read targets over HTTP only, install with --omit=optional.');

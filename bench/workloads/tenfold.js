@@ -60,7 +60,7 @@ export async function tenfold(options, cleanUp) {
       atMost('Time of a pass, against the wide case', growth('passMillis'), 12, '×'),
       atMost('Time of a whole cycle, against the wide case', growth('cycleMillis'), 12, '×'),
       atMost('Peak RSS, against the wide case', growth('peakRssBytes'), 12, '×'),
-      atMost('Longest hold of the event loop, from discovery on', most(holdsOf(large).slice(1)), 100, ' ms'),
+      atMost('Longest hold of the event loop', most(holdsOf(large)), 100, ' ms'),
       atMost('Values missing, wrong or repeated', small.faults + large.faults, 0),
     ],
     raw: { runs: [small.raw, large.raw] },

@@ -3,11 +3,12 @@ export type Field = string | number | undefined | readonly (string | undefined)[
 
 /** One string crosses the bridge far more cheaply than an array of them. */
 export function encodeFields(fields: readonly Field[]): string {
-  let encoded = '';
-  for (const field of fields) {
-    if (field === undefined) encoded += '~';
-    else if (typeof field === 'object') encoded += encodeFields([field.length]) + encodeFields(field);
-    else encoded += `${String(field).length}:${field}`;
-  }
-  return encoded;
+  // Joined now: pieces put together with + are copied only when used, which for a large plan is all at once.
+  return fields.map(encodeField).join('');
+}
+
+function encodeField(field: Field): string {
+  if (field === undefined) return '~';
+  if (typeof field === 'object') return encodeField(field.length) + encodeFields(field);
+  return `${String(field).length}:${field}`;
 }

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import { isMainThread } from 'node:worker_threads';
 import { Failure } from '../sources/failure.js';
+import { inOwnTurn } from '../support/pace.js';
 import { packageFile } from '../support/package.js';
 import { checkAddon, checkOptions, explainLoadError, explainNoRuntime, linkedJdk } from './preflight.js';
 import { loadRuntime } from './runtime.js';
@@ -11,6 +12,7 @@ interface Addon {
   readonly classpath: string[];
   readonly options: string[];
   callStaticMethodSync(className: string, method: string, ...args: string[]): unknown;
+  getStaticFieldValue(className: string, field: string): unknown;
   stop(): void;
 }
 
@@ -41,7 +43,8 @@ const DEFAULT_COLLECTOR = '-XX:+UseSerialGC';
 const INHERITED_OPTIONS = ['JAVA_TOOL_OPTIONS', '_JAVA_OPTIONS'];
 
 let userOptions: readonly string[] = [];
-let started: Jvm | Failure | undefined;
+let starting: Promise<Jvm> | undefined;
+let running: Jvm | undefined;
 
 /** Takes effect only before the JVM has started. */
 export function setJvmOptions(options: readonly string[]): void {
@@ -49,15 +52,24 @@ export function setJvmOptions(options: readonly string[]): void {
 }
 
 /** Starts the JVM on first use. @throws Failure that says how to mend the installation. */
-export function embeddedJvm(): Jvm {
-  started ??= start();
-  if (started instanceof Failure) throw started;
-  return started;
+export function embeddedJvm(): Promise<Jvm> {
+  return (starting ??= startInTurns());
 }
 
 /** Undefined while no JVM runs. */
 export function javaHeapUsedBytes(): number | undefined {
-  return started instanceof Failure ? undefined : started?.heapUsedBytes();
+  return running?.heapUsedBytes();
+}
+
+async function startInTurns(): Promise<Jvm> {
+  const jvm = await inOwnTurn(start);
+  if (jvm instanceof Failure) throw jvm;
+  try {
+    await inOwnTurn(() => jvm.swap(''));
+  } catch (error) {
+    throw new Failure('setup', explainLoadError(error));
+  }
+  return (running = jvm);
 }
 
 function start(): Jvm | Failure {
@@ -91,10 +103,10 @@ function launch(addon: Addon, options: readonly string[]): Jvm {
   addon.stop();
   addon.classpath.push(packageFile('dist/bridge/bridge.jar'));
   addon.options.push(...options);
-  const jvm: Jvm = {
+  // Any call creates the JVM. This one loads no class, which leaves that for another turn of the event loop.
+  addon.getStaticFieldValue('java.lang.Integer', 'SIZE');
+  return {
     swap: (requests) => addon.callStaticMethodSync(BRIDGE, 'swap', requests) as Float64Array | null,
     heapUsedBytes: () => addon.callStaticMethodSync(BRIDGE, 'heapUsedBytes') as number,
   };
-  jvm.swap('');
-  return jvm;
 }

@@ -4,7 +4,7 @@
 import { messageOf } from '../support/errors.js';
 import { paced } from '../support/pace.js';
 import { encodeFields } from './fields.js';
-import { embeddedJvm } from './jvm.js';
+import { embeddedJvm, type Jvm } from './jvm.js';
 
 /** Result.java. */
 export interface Result {
@@ -36,31 +36,30 @@ let immediate: NodeJS.Immediate | undefined;
 
 /** Every request gets its result, since Java ends each within its deadlines. */
 export async function request(operation: string, link: number, fields: string): Promise<Result> {
-  // Throws here, to the caller, when there is no JVM.
-  embeddedJvm();
+  const jvm = await embeddedJvm();
   const id = (lastId = (lastId % 2 ** 30) + 1);
   unsent.push({ id, text: encodeFields([id, operation, link, fields]) });
-  immediate ??= setImmediate(swap);
+  immediate ??= setImmediate(swap, jvm);
   const packed = await new Promise<Float64Array | Error>((settle) => waiting.set(id, { settle }));
   if (packed instanceof Error) throw packed;
   return paced(() => unpack(packed));
 }
 
-function swap(): void {
+function swap(jvm: Jvm): void {
   clearTimeout(timer);
   clearImmediate(immediate);
   timer = immediate = undefined;
   const sent = takeUnsent();
   let results: Float64Array | null = null;
   try {
-    results = embeddedJvm().swap(sent.map(({ text }) => text).join(''));
+    results = jvm.swap(sent.map(({ text }) => text).join(''));
   } catch (error) {
     for (const { id } of sent) settle(id, new Error(messageOf(error)));
   }
   if (results) distribute(results);
   if (results || sent.length > 0) lastActivityMillis = performance.now();
-  if (unsent.length > 0) immediate = setImmediate(swap);
-  else if (waiting.size > 0) timer = setTimeout(swap, pollDelayMillis());
+  if (unsent.length > 0) immediate = setImmediate(swap, jvm);
+  else if (waiting.size > 0) timer = setTimeout(swap, pollDelayMillis(), jvm);
 }
 
 function takeUnsent(): typeof unsent {

@@ -1,9 +1,14 @@
 import type { Command } from 'commander';
+import type { ConfigSource } from '../config/load.js';
+import type { Service } from '../service/service.js';
+import { inOwnTurn } from '../support/pace.js';
 import { configSourceOf, otlpOption, type SourceOptions, withConfigSource } from './config-source.js';
 import { keepHeapSmall } from './heap.js';
 
 /** Longer than the service's own deadlines together, and shorter than a supervisor's patience. */
 const LONGEST_STOP_MILLIS = 15_000;
+
+type RunOptions = SourceOptions & { otlp?: string };
 
 export function addRun(program: Command): void {
   withConfigSource(program.command('run'))
@@ -17,7 +22,7 @@ Examples:
   jvmtap run localhost:9999 --otlp http://localhost:4317
   jvmtap run localhost:9999 --pollianna 'Jvm;GcAggregate|PauseMax;file:otel.txt'`,
     )
-    .action(async (urls: string[], options: SourceOptions & { otlp?: string }, command: Command) => {
+    .action(async (urls: string[], options: RunOptions, command: Command) => {
       const source = configSourceOf(urls, options, command);
       keepHeapSmall();
       // Listening from the first moment, so that a signal during the start is handled after it.
@@ -30,10 +35,7 @@ Examples:
             () => {},
           ),
       );
-      const starting = Promise.all([import('../service/service.js'), import('../support/log.js')]).then(
-        ([{ Service }, { createLogger }]) =>
-          Service.start(source, { logger: createLogger(options.logLevel), otlp: options.otlp }),
-      );
+      const starting = startService(source, options);
       const service = await starting;
       await stopSignal;
 
@@ -43,4 +45,12 @@ Examples:
       // A connector's threads may still be stuck on a frozen JVM.
       process.stderr.write('', () => process.exit(0));
     });
+}
+
+async function startService(source: ConfigSource, { logLevel, otlp }: RunOptions): Promise<Service> {
+  const { createLogger } = await inOwnTurn(() => import('../support/log.js'));
+  await inOwnTurn(() => import('yaml'));
+  await inOwnTurn(() => import('zod'));
+  const { Service } = await inOwnTurn(() => import('../service/service.js'));
+  return Service.start(source, { logger: createLogger(logLevel), otlp });
 }

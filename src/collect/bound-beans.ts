@@ -1,7 +1,7 @@
 import { ObjectName } from '../model/object-name.js';
 import { Failure } from '../sources/failure.js';
 import type { BeanInfo, Connection } from '../sources/source.js';
-import { forEachInTurns } from '../support/pace.js';
+import { forEachInTurns, paced } from '../support/pace.js';
 import type { Binding, Tap } from './collector.js';
 import type { Troubles } from './troubles.js';
 
@@ -61,21 +61,21 @@ export class BoundBeans {
     const present = new Map<string, ObjectName>();
     const found = this.#queries.length > 0 ? await connection.search(this.#queries) : [];
     await forEachInTurns(found, (name) => present.set(name.canonical, name));
-    for (const canonical of this.#entries.keys()) if (!present.has(canonical)) this.#drop(canonical);
+    await forEachInTurns(this.#entries.keys(), (canonical) => present.has(canonical) || this.#drop(canonical));
 
-    const due: ObjectName[] = [];
+    const due: string[] = [];
     await forEachInTurns(present, ([canonical, name]) => {
       const known = this.#entries.get(canonical);
-      if (known ? known.shape !== undefined && isStale(canonical) : this.selects(name)) due.push(name);
+      if (known ? known.shape !== undefined && isStale(canonical) : this.selects(name)) due.push(canonical);
       else if (!known) this.#entries.set(canonical, { name, bindings: [], listeners: [] });
     });
     // The target lists them in no fixed order.
-    due.sort((a, b) => (a.canonical < b.canonical ? -1 : 1));
+    await paced(() => due.sort());
 
     let isComplete = true;
     const shapes = new Map<string, string>();
     for (let from = 0; from < due.length; from += BEANS_PER_DESCRIBE) {
-      const names = due.slice(from, from + BEANS_PER_DESCRIBE);
+      const names = due.slice(from, from + BEANS_PER_DESCRIBE).map((canonical) => present.get(canonical)!);
       const infos = await connection.describe(names);
       await forEachInTurns(names.entries(), ([index, name]) => {
         const info = infos[index];

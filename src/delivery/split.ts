@@ -6,6 +6,9 @@ import { memoized } from '../support/memoized.js';
 
 /** Far below the usual limit of 4 MiB, because a request is encoded in one go, which must not hold the loop. */
 const MOST_BYTES = 256 * 1024;
+/** Until V8 has compiled the encoder it is many times slower, so requests start this small and grow. */
+const FIRST_POINTS = 500;
+const GROWTH = 1.25;
 /** No receiver means a limit this low for good, and keeping it would slow delivery to a crawl. */
 const DOUBTFUL = { belowBytes: 4096, forMillis: 600_000 };
 
@@ -22,6 +25,7 @@ export interface Part {
 export class Splitter {
   #limitBytes = MOST_BYTES;
   #loweredAt = 0;
+  #warmPoints = FIRST_POINTS;
 
   constructor(
     private readonly clock: Clock,
@@ -43,6 +47,7 @@ export class Splitter {
     ) {
       this.#limitBytes = MOST_BYTES;
     }
+    const mostPoints = Math.min(this.maxPoints, this.#warmPoints);
     const metrics: Metric[] = [];
     let [points, bytes, from] = [0, OVERHEAD_BYTES.request + attributesBytes(parcel.resource), skipped];
     for (const metric of parcel.metrics) {
@@ -57,7 +62,7 @@ export class Splitter {
         : 0;
       let headBytes = descriptorBytes(metric.descriptor);
       let to = from;
-      for (; to < length && points < this.maxPoints; to++, points++) {
+      for (; to < length && points < mostPoints; to++, points++) {
         const more =
           headBytes + OVERHEAD_BYTES.point + histogramBytes + attributesBytes(metric.attributes[to]!);
         if (points > 0 && bytes + more > this.#limitBytes) break;
@@ -68,6 +73,7 @@ export class Splitter {
       if (to < length) break;
       from = 0;
     }
+    if (points === this.#warmPoints) this.#warmPoints = Math.round(points * GROWTH);
     return { parcel: { ...parcel, metrics }, points, bytes };
   }
 }

@@ -45,7 +45,7 @@ export async function runDemo(stop: AbortSignal, durationMillis = Infinity): Pro
   );
   try {
     // A broken installation ends the demo now, rather than after a minute without metrics.
-    embeddedJvm();
+    await embeddedJvm();
     // These load while the sample JVM starts.
     const [{ createAuthority }, { startReceiver }, { Service }] = await Promise.all([
       import('../tls/authority.js'),

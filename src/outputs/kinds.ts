@@ -5,8 +5,9 @@ import type { Environment } from '../config/substitute.js';
 import type { Clock } from '../support/clock.js';
 import { graphiteSchema, resolveGraphite } from './graphite/config.js';
 import type { LineSettings } from './lines/config.js';
-import { otlpSchema, type OtlpSettings, resolveOtlp } from './otlp/config.js';
+import { otlpSchema, resolveOtlp } from './otlp/config.js';
 import { namesEndpoint } from './otlp/environment.js';
+import { openOtlpSender } from './otlp/open.js';
 import type { QueuedOutputSettings, Sender } from './sender.js';
 import { resolveStatsd, statsdSchema } from './statsd/config.js';
 
@@ -25,10 +26,7 @@ export const KINDS: Readonly<Record<string, OutputKind>> = {
     schema: otlpSchema,
     isImplied: namesEndpoint,
     resolve: resolveOtlp,
-    openSender: async (settings: OtlpSettings, clock) =>
-      settings.protocol === 'grpc'
-        ? new (await import('./otlp/grpc.js')).GrpcSender(settings, clock)
-        : new (await import('./otlp/http.js')).HttpSender(settings, clock),
+    openSender: openOtlpSender,
   },
   graphite: {
     schema: graphiteSchema,

@@ -1,5 +1,6 @@
 // Long work gives way to the event loop. All of it shares one slice, as many short jobs in one turn add up too.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as delay } from 'node:timers/promises';
+import { Pool } from './pool.js';
 
 const SLICE_MILLIS = 10;
 const ITEMS_PER_STEP = 64;
@@ -17,6 +18,13 @@ function spentSlice(): Promise<void> | undefined {
 export async function paced<T>(work: () => T): Promise<T> {
   for (let over = spentSlice(); over; over = spentSlice()) await over;
   return work();
+}
+
+const longSteps = new Pool(1);
+
+/** For work that is long and cannot be interrupted, such as loading a library: no two share a turn. */
+export function inOwnTurn<T>(work: () => T | Promise<T>): Promise<T> {
+  return longSteps.run(() => delay(1).then(work));
 }
 
 /** Work that yields wherever it may be interrupted. */

@@ -42,7 +42,7 @@ async function routeTo(settings: ConnectionSettings, attachPoint: AttachPoint | 
     case 'pid': {
       if (attachPoint) {
         // Without a bridge there is no reason to disturb the JVM.
-        embeddedJvm();
+        await embeddedJvm();
         return {
           connector,
           url: await localConnectorUrl(attachPoint, settings.timeoutMillis),
