@@ -42,7 +42,7 @@ export class Window implements Recorder, CellHost {
   #touched: Cell[] | undefined;
   readonly #families = new Map<string, Family>();
   readonly #tapStartMillis: number;
-  readonly #jvmStartMillis: number;
+  #jvmStartMillis: number | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -52,7 +52,7 @@ export class Window implements Recorder, CellHost {
   ) {
     this.#tapStartMillis = clock.now();
     // The target's clock may be ahead of ours.
-    this.#jvmStartMillis = Math.min(jvmStartMillis ?? Infinity, this.#tapStartMillis);
+    this.#jvmStartMillis = jvmStartMillis && Math.min(jvmStartMillis, this.#tapStartMillis);
   }
 
   series(descriptor: SeriesDescriptor, attributes: Attributes, origin: string): Series {
@@ -78,12 +78,14 @@ export class Window implements Recorder, CellHost {
   /** `alive` tells whether the closing run could read the JVM. */
   *closing(endMillis: number, alive: boolean): Steps<Metric[]> {
     yield* this.endingPass();
+    // OpenTelemetry's mark of an unknown start: the time of the first point. An earlier one would claim a reset.
+    if (alive) this.#jvmStartMillis ??= endMillis;
     const closing = {
       pass: this.pass++,
       window: this.window++,
       alive,
       endMillis,
-      jvmStartMillis: this.#jvmStartMillis,
+      jvmStartMillis: this.#jvmStartMillis ?? endMillis,
       tapStartMillis: this.#tapStartMillis,
     };
     const metrics: Metric[] = [];

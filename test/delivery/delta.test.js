@@ -2,7 +2,12 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Deltas } from '../../dist/delivery/delta.js';
+import { Notices } from '../../dist/support/notices.js';
+import { seriesBudget, Window } from '../../dist/window/window.js';
 import { descriptor, EPOCH, windowOf } from '../support/batches.js';
+import { VirtualClock } from '../support/clock.js';
+import { recordingLogger } from '../support/log.js';
+import { finish } from '../support/steps.js';
 import { numbers, open, sinkFor } from './setup.js';
 
 const LONG_AGO = EPOCH - 86_400_000;
@@ -116,4 +121,30 @@ test('deltas survive retries, a replay and a restart without a double count', as
     seen('used').map(({ value, temporality }) => [value, temporality]),
     numbers(6).map((n) => [n, 'cumulative']),
   );
+});
+
+test('a reload causes no spike for a target that shows no JVM start time', async () => {
+  const [clock, deltas, sent] = [new VirtualClock(), new Deltas(), []];
+  for (const totals of [
+    [1000, 1010],
+    [1030, 1060, 5],
+  ]) {
+    // A reload starts the target's window anew.
+    const window = new Window(clock, new Notices(recordingLogger(), 'app'), seriesBudget(10), undefined);
+    const counter = window.series(descriptor('handled', 'counter'), {}, 'bean');
+    for (const value of totals) {
+      const startMillis = clock.now();
+      clock.freeze(60_000);
+      window.beginPass('run');
+      counter.set(value);
+      const metrics = finish(window.closing(clock.now(), true));
+      const parcel = await deltas.convert({
+        ...windowOf(1, { metrics }),
+        startMillis,
+        endMillis: clock.now(),
+      });
+      sent.push(parcel.metrics[0]?.values[0]);
+    }
+  }
+  assert.deepEqual(sent, [undefined, 10, 20, 30, 5]);
 });

@@ -32,6 +32,7 @@ function setUp({ limit = 10_000, jvmAgeMillis = 5000 } = {}) {
     logger,
     budget,
     jvmStart,
+    window,
     series,
     run,
     sample: (work, seconds) => pass('sample', work, seconds),
@@ -185,4 +186,20 @@ test('a JVM whose clock is ahead gives no start time in our future, and Long.MAX
   const point = run(() => series(metric('counter')).set(2 ** 63)).one('m');
   assert.ok(point.startMillis <= clock.now());
   assert.equal(point.valueType, 'double');
+});
+
+test('a large window closes in many steps, and gives every point and rollup', () => {
+  const { window, series, clock } = setUp({ limit: 100_000 });
+  const ids = Array.from({ length: 30_000 }, (_, id) => id);
+  const descriptor = metric('gauge', { rollup: ['max'] });
+  window.beginPass('run');
+  for (const id of ids) series(descriptor, { id }).set(id);
+  const closing = window.closing(clock.now(), true);
+  let [step, steps] = [closing.next(), 0];
+  for (; !step.done; steps++) step = closing.next();
+  assert.ok(steps >= 20, `${steps} steps`);
+  assert.deepEqual(
+    step.value.map(({ values }) => values),
+    [ids, ids],
+  );
 });
