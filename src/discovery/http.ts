@@ -6,6 +6,7 @@ import { MOST_FILE_MIB } from '../config/files.js';
 import { decodeText } from '../support/decode.js';
 import { codeOf, messageOf } from '../support/errors.js';
 import { VERSION } from '../support/package.js';
+import { clientOptions } from '../tls/client.js';
 import { explainTlsError } from '../tls/explain.js';
 import type { Finder } from './finder.js';
 import type { HttpSource } from './settings.js';
@@ -25,10 +26,8 @@ export function httpFinder(): Finder<HttpSource> {
 }
 
 async function download(source: HttpSource, refreshMillis: number, signal: AbortSignal): Promise<Buffer> {
-  const { serverName, ...material } = source.tls ?? {};
   const request = (source.url.startsWith('https:') ? https : http).get(source.url, {
-    ...material,
-    servername: serverName,
+    ...clientOptions(source.tls ?? {}, new URL(source.url).hostname),
     signal,
     agent: false,
     headers: {

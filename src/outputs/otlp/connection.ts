@@ -1,8 +1,8 @@
 // Connecting to a receiver, and saying why that failed.
-import { isIP } from 'node:net';
-import { checkServerIdentity, connect, type ConnectionOptions } from 'node:tls';
+import { connect, type ConnectionOptions } from 'node:tls';
 import type { Clock } from '../../support/clock.js';
 import { codeOf, messageOf } from '../../support/errors.js';
+import { clientOptions } from '../../tls/client.js';
 import { explainTlsError } from '../../tls/explain.js';
 import type { Outcome } from '../sender.js';
 import type { OtlpSettings } from './config.js';
@@ -19,16 +19,7 @@ export function timedOut({ endpoint, timeoutMillis }: OtlpSettings): Outcome {
 }
 
 export function tlsOptions({ endpoint, tls = {} }: OtlpSettings): ConnectionOptions {
-  const name = tls.serverName ?? hostAndPort(endpoint).host;
-  return {
-    ca: tls.ca,
-    cert: tls.cert,
-    key: tls.key,
-    rejectUnauthorized: true,
-    // TLS does not let an address be sent as the server's name.
-    servername: isIP(name) ? '' : name,
-    checkServerIdentity: (_, certificate) => checkServerIdentity(name, certificate),
-  };
+  return clientOptions(tls, hostAndPort(endpoint).host);
 }
 
 /** Explains requests that got no answer. */

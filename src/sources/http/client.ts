@@ -1,7 +1,5 @@
 import http from 'node:http';
 import https from 'node:https';
-import { isIP } from 'node:net';
-import { checkServerIdentity } from 'node:tls';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
 import type { ConnectionSettings } from '../../config/settings.js';
@@ -10,7 +8,7 @@ import type { Clock } from '../../support/clock.js';
 import { codeOf, messageOf } from '../../support/errors.js';
 import { VERSION } from '../../support/package.js';
 import { registerSecret } from '../../support/secrets.js';
-import type { TlsMaterial } from '../../tls/material.js';
+import { clientOptions } from '../../tls/client.js';
 import { Failure } from '../failure.js';
 import { type HttpReply, networkFailure, reasonInPage, reasonOf, statusFailure } from './failures.js';
 import { type JsonOptions, parseJsonBytes } from './json.js';
@@ -143,19 +141,11 @@ export class HttpClient {
 
   #newAgent(keepAlive: boolean): http.Agent {
     if (this.url.protocol !== 'https:') return new http.Agent({ keepAlive });
-    return new https.Agent({ keepAlive, ...tlsOptionsOf(this.settings.tls ?? {}) });
+    return new https.Agent({ keepAlive, ...clientOptions(this.settings.tls ?? {}, this.url.hostname) });
   }
 }
 
 const closed = (): Failure => new Failure('connection', 'the connection is closed');
-
-function tlsOptionsOf({ ca, cert, key, serverName }: TlsMaterial): https.AgentOptions {
-  if (serverName === undefined) return { ca, cert, key };
-  return {
-    ...{ ca, cert, key, servername: isIP(serverName) ? '' : serverName },
-    checkServerIdentity: (_, certificate) => checkServerIdentity(serverName, certificate),
-  };
-}
 
 function headersOf({ username, password = '', headers: own }: ConnectionSettings): Record<string, string> {
   const headers: Record<string, string> = { 'user-agent': `jvmtap/${VERSION}`, 'accept-encoding': 'gzip' };
@@ -170,7 +160,7 @@ function headersOf({ username, password = '', headers: own }: ConnectionSettings
 
 async function readBody(response: http.IncomingMessage, maxBytes: number): Promise<Buffer> {
   const tooLarge = (): Failure =>
-    new Failure('limit', `the reply is over ${maxBytes} bytes; read fewer beans, or raise maxReplyBytes`);
+    new Failure('limit', `the reply is over ${maxBytes} bytes; read fewer beans, or raise maxReplySize`);
   const chunks: Buffer[] = [];
   let size = 0;
   // Leaving the loop early destroys the connection.

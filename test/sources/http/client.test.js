@@ -51,7 +51,7 @@ test('reads gzip and Latin-1', async (t) => {
 
 test('refuses a reply over the limit, before and after decompression', async (t) => {
   const large = `"${'x'.repeat(100_000)}"`;
-  const limit = { type: 'limit', message: /maxReplyBytes/ };
+  const limit = { type: 'limit', message: /raise maxReplySize/ };
   const endless = (_, response) => void response.write(large);
   await assert.rejects(ask(t, endless, { maxReplyBytes: 1000 }), limit);
   const zipped = replying(200, { 'content-encoding': 'gzip' }, gzipSync(large));
