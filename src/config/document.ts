@@ -1,6 +1,6 @@
 import path from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { decodeText } from '../support/decode.js';
+import { runPaced } from '../support/pace.js';
 import { readLimited, shortPath } from './files.js';
 import type { Place } from './place.js';
 import { substitute, type Environment } from './substitute.js';
@@ -63,12 +63,7 @@ export async function parseTreeInTurns(
   if (text && isPlainText(text)) {
     return { label: `${shortPath(file)}:1`, folder: path.dirname(file), kind: 'scalar', value: text };
   }
-  const steps = parsingSteps(bytes, file);
-  for (;;) {
-    const step = steps.next();
-    await nextTurn();
-    if (step.done) return step.value;
-  }
+  return runPaced(parsingSteps(bytes, file));
 }
 
 export function documentOfTree(tree: Tree, { env, files, warnings }: DocumentOptions): Document {

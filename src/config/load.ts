@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { resolveOutputs } from '../outputs/config.js';
 import { UsageError } from '../support/errors.js';
+import { paced } from '../support/pace.js';
 import { redact } from '../support/secrets.js';
 import { Catalog } from './catalog.js';
 import { documentOfTree } from './document.js';
@@ -51,8 +51,6 @@ export class ConfigError extends UsageError {
 
 const DELIVERY_KEYS = ['outputs', 'http', 'stateDir'];
 const OTLP_ENDPOINT = ['outputs', 'otlp', 'endpoint'];
-/** A reload runs beside collection, so a long list of targets gives way now and then. */
-const TARGETS_PER_TURN = 100;
 
 /** Reads and checks everything, and touches no network. A reload is one more call. @throws ConfigError */
 export async function loadConfig(source: ConfigSource, options: LoadOptions = {}): Promise<LoadedConfig> {
@@ -84,8 +82,7 @@ async function load(
     files,
     warnings,
   });
-  await nextTurn();
-  const config = validate(configSchema, value, place);
+  const config = await paced(() => validate(configSchema, value, place));
   if (config.checks) (await import('../check/named.js')).verifyChecks(config.checks, place.at('checks'));
   // Checks can take their JVM from the command line.
   const isForChecks = config.checks !== undefined && wanted !== 'required';
@@ -113,8 +110,8 @@ async function load(
   ): Promise<Resolved[]> => {
     const resolved: Resolved[] = [];
     for (const [index, entry] of entries.entries()) {
-      if (index % TARGETS_PER_TURN === 0) await nextTurn();
-      await resolve(entry, index).then((result) => resolved.push(result), note);
+      // A reload runs beside collection.
+      await paced(() => resolve(entry, index)).then((result) => resolved.push(result), note);
     }
     return resolved;
   };

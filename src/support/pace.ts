@@ -15,7 +15,7 @@ function spentSlice(): Promise<void> | undefined {
 }
 
 /** Runs one short piece of work, in this turn of the event loop if that has time left. */
-export async function paced<T>(work: () => T): Promise<T> {
+export async function paced<T>(work: () => T | Promise<T>): Promise<T> {
   for (let over = spentSlice(); over; over = spentSlice()) await over;
   return work();
 }

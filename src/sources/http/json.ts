@@ -1,6 +1,6 @@
 // JSON as Java programs write it. JSON.parse would round longs, read 1.0 as 1 and refuse a bare NaN.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Value } from '../../model/value.js';
+import { paced } from '../../support/pace.js';
 import { END, JsonScanner } from './json-scanner.js';
 
 /** What walks a Value may recurse. */
@@ -31,9 +31,8 @@ export function parseJson(text: string): Value {
 export async function parseJsonBytes(bytes: Buffer, options: JsonOptions = {}): Promise<Value> {
   const parser = new JsonParser(bytes, options);
   for (;;) {
-    const value = parser.advance(SLICE_BYTES);
+    const value = await paced(() => parser.advance(SLICE_BYTES));
     if (value !== undefined) return value;
-    await nextTurn();
   }
 }
 
