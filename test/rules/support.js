@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import path from 'node:path';
+import { after, before } from 'node:test';
 import { readDocument } from '../../dist/config/document.js';
 import { validate } from '../../dist/config/validate.js';
 import { compileRules, ruleFileSchema } from '../../dist/rules/index.js';
 import { scratchFolder } from '../support/files.js';
 import { startReader } from '../support/harness.js';
+import { startJvm } from '../support/jvm.js';
 
 export async function compileFile(file, options) {
   const { value, place } = readDocument(file, options);
@@ -32,6 +34,25 @@ export async function tapRules(t, jvm, list, otherFiles) {
         points: Object.fromEntries(points.map((point) => [seriesOf(point), point.value])),
         metrics: Object.fromEntries(batch.metrics.map(({ descriptor }) => [descriptor.name, descriptor])),
       };
+    },
+  };
+}
+
+/** Runs a JVM with the fixture's beans for as long as the file's tests do. */
+export function useRuleBeans() {
+  let jvm;
+  before(async () => (jvm = await startJvm({ main: 'fixture.RuleBeans' })));
+  after(() => jvm.stop());
+  const send = (command) => jvm.send(command);
+  const start = (t, list, files) => tapRules(t, jvm, list, files);
+  return {
+    send,
+    start,
+    once: async (t, list, files) => (await start(t, list, files)).run(),
+    calls: async (attribute) => Number(await send(`calls ${attribute}`)),
+    async setUntilEnd(t, variable, value, usual) {
+      t.after(() => send(`set ${variable} ${usual}`));
+      await send(`set ${variable} ${value}`);
     },
   };
 }
