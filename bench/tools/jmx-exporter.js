@@ -1,12 +1,15 @@
 import path from 'node:path';
 import { stringify } from 'yaml';
-import { scratchFolder } from '../../test/support/files.js';
+import { compileJava } from '../../scripts/jdk.js';
+import { ROOT, scratchFolder } from '../../test/support/files.js';
 import { freePort } from '../../test/support/ports.js';
 import { startScraper } from '../support/sinks.js';
 import { PATTERN } from '../support/target.js';
 import { startJavaTool } from './java.js';
 
+/** The last release with runnable jars on Maven Central. Later ones publish the collector library alone. */
 const VERSION = '1.0.1';
+const LIBRARY_VERSION = '1.7.0';
 const LINE = /^bench_a(?<attribute>\d)\{name="c(?<bean>\d+)",?\} (?<value>\S+)/;
 const REST_MILLIS = 50;
 
@@ -31,6 +34,28 @@ export const exporter = {
   async start(target, { jar }) {
     const port = await freePort();
     const args = ['-jar', jar, `127.0.0.1:${port}`, configFile({ hostPort: target.url })];
+    return startJavaTool(startScraper(port, LINE, REST_MILLIS), args);
+  },
+};
+
+export const exporterLibrary = {
+  name: 'exporter-library',
+  title: `jmx_exporter ${LIBRARY_VERSION}, remote`,
+  isRemotePeer: true,
+  coordinates: [
+    `io.prometheus.jmx:collector:${LIBRARY_VERSION}`,
+    'io.prometheus:prometheus-metrics-exporter-httpserver:1.9.0',
+  ],
+  async start(target, { jar }) {
+    const [port, classes] = [await freePort(), scratchFolder()];
+    compileJava([path.join(ROOT, 'bench/tools/ExporterServer.java')], classes, ['-cp', jar]);
+    const args = [
+      '-cp',
+      classes + path.delimiter + jar,
+      'ExporterServer',
+      `${port}`,
+      configFile({ hostPort: target.url }),
+    ];
     return startJavaTool(startScraper(port, LINE, REST_MILLIS), args);
   },
 };

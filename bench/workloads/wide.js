@@ -1,4 +1,5 @@
-import { mavenJar } from '../../test/interop/support/maven.js';
+import path from 'node:path';
+import { mavenClasspath } from '../../test/interop/support/maven.js';
 import { progress } from '../support/command.js';
 import { atLeast, atMost, column, figure, least, megabytes, spread, table } from '../support/figures.js';
 import { measure, summarize } from '../support/measure.js';
@@ -30,7 +31,10 @@ export async function wide(options, cleanUp) {
   const flags = [];
   for (const tool of tools.filter(({ coordinates }) => coordinates)) {
     await unlessFailed(tool, async () => {
-      jars.set(tool, await mavenJar(tool.coordinates));
+      const classpath = await mavenClasspath(tool.coordinates, {
+        transitive: Array.isArray(tool.coordinates),
+      });
+      jars.set(tool, classpath.join(path.delimiter));
       flags.push(...((await tool.targetFlags?.(jars.get(tool))) ?? []));
     });
   }
