@@ -25,11 +25,12 @@ export async function listen(t, onSocket = () => {}, { host = '127.0.0.1', port 
     onSocket(socket);
   });
   await once(server.listen(port, host), 'listening');
-  t.after(() => {
+  const stop = () => {
     server.close();
     for (const socket of sockets) socket.destroy();
-  });
-  return { sockets, port: server.address().port, url: `${host}:${server.address().port}` };
+  };
+  t.after(stop);
+  return { sockets, stop, port: server.address().port, url: `${host}:${server.address().port}` };
 }
 
 /** A port-forward that keeps what clients send through it. */
@@ -44,5 +45,5 @@ export async function forward(t, toPort, options) {
     },
     options,
   );
-  return { ...listener, sent: () => Buffer.concat(sent) };
+  return { ...listener, sent: () => Buffer.concat(sent), writes: () => sent.length };
 }
