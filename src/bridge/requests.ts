@@ -1,6 +1,6 @@
 // Requests to Java's threads. Node polls for results: a blocking call would hold one of libuv's four
 // threads, and a callback from a Java thread can crash the addon. A call into Java costs far more than
-// what it carries, so each takes all the requests of one turn of the event loop, and brings back all results.
+// what it carries, so each takes the requests of one turn of the event loop, and brings back what has finished.
 import { messageOf } from '../support/errors.js';
 import { paced } from '../support/pace.js';
 import { encodeFields } from './fields.js';
@@ -24,8 +24,8 @@ const LONGEST_POLL_MILLIS = 25;
 const POLL_SHARE = 1 / 8;
 /** With many requests out, a longer wait brings several results at once. */
 const GATHERING = { millisEach: 0.5, mostMillis: 4 };
-/** One request may be longer. */
-const MOST_CHARACTERS_AT_ONCE = 256 * 1024;
+/** Java may have to start a thread for each request. One request alone may be longer. */
+const MOST_AT_ONCE = { requests: 16, characters: 256 * 1024 };
 
 const waiting = new Map<number, Waiter>();
 const unsent: { readonly id: number; readonly text: string }[] = [];
@@ -64,7 +64,10 @@ function swap(jvm: Jvm): void {
 
 function takeUnsent(): typeof unsent {
   let characters = 0;
-  const over = unsent.findIndex(({ text }) => (characters += text.length) > MOST_CHARACTERS_AT_ONCE);
+  const over = unsent.findIndex(
+    ({ text }, index) =>
+      index === MOST_AT_ONCE.requests || (characters += text.length) > MOST_AT_ONCE.characters,
+  );
   return unsent.splice(0, over < 0 ? unsent.length : Math.max(1, over));
 }
 
