@@ -2,7 +2,7 @@
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { count, parseCommand, positive, progress } from './support/command.js';
 import { column, table } from './support/figures.js';
-import { describeMachine, saveRaw } from './support/machine.js';
+import { describeMachine, saveRaw, watchStolenShare } from './support/machine.js';
 import { TOOLS } from './tools/index.js';
 import { far } from './workloads/far.js';
 import { fleet } from './workloads/fleet.js';
@@ -68,9 +68,11 @@ console.log(
 const results = {};
 for (const name of command.args.length > 0 ? command.args : Object.keys(WORKLOADS)) {
   progress(name);
+  const stolenShare = watchStolenShare();
   const { title, text, reaches } = (results[name] = await runWorkload(name));
   const rows = reaches.map((reach) => [reach.what, reach.goal, reach.measured, verdictOf(reach)]);
   const verdicts = rows.length > 0 ? [table(['Reach', 'Goal', 'Measured', 'Holds'], rows)] : [];
-  console.log(`${[`### ${title}`, ...text, ...verdicts].join('\n\n')}\n`);
+  const stolen = `The host took ${Math.round(stolenShare() * 100)}% of the busy time.`;
+  console.log(`${[`### ${title}`, ...text, ...verdicts, stolen].join('\n\n')}\n`);
 }
 progress(`raw results are in ${saveRaw('bench', { invocation, machine, options, results })}`);

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { ROOT } from '../../test/support/files.js';
@@ -13,6 +13,21 @@ export function describeMachine() {
     `${Math.round(os.totalmem() / 2 ** 30)} GiB, Linux ${os.release()}, Node ${process.versions.node}, ` +
     `${java}. Load average at the start: ${os.loadavg()[0].toFixed(2)}.`
   );
+}
+
+/** Gives a function that tells which share of the busy time since now a virtual machine's host took away. */
+export function watchStolenShare() {
+  const ticks = () => {
+    const [user, nice, system, , , irq, softIrq, stolen] = readFileSync('/proc/stat', 'utf8')
+      .match(/\d+/g)
+      .map(Number);
+    return { stolen, busy: user + nice + system + irq + softIrq + stolen };
+  };
+  const first = ticks();
+  return () => {
+    const last = ticks();
+    return (last.stolen - first.stolen) / (last.busy - first.busy);
+  };
 }
 
 /** Returns the file's path from the project's root. */

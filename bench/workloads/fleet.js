@@ -1,5 +1,5 @@
 import { progress } from '../support/command.js';
-import { atMost, figure, megabytes, table } from '../support/figures.js';
+import { atMost, figure, megabytes, spread, table } from '../support/figures.js';
 import { startLivelyTarget } from '../support/target.js';
 import { scaled } from './common.js';
 import { runSteadily } from './steady.js';
@@ -26,6 +26,7 @@ export async function fleet(options, cleanUp) {
   const moreThreads = small.missed === 0 ? large.threads - small.threads : NaN;
   const rows = [
     [`Cores, over ${large.seconds} steady seconds`, large.cores],
+    ['Cores, in each sixth of that time', spread(large.coresByStretch)],
     ['Peak RSS, MB', megabytes(large.peakRssBytes)],
     ['Most threads', large.threads],
     [`Most threads with ${small.targets} targets`, small.threads],
@@ -35,7 +36,7 @@ export async function fleet(options, cleanUp) {
     ['Points received', large.points],
     ['Targets with GC events', large.withGcEvents],
     ['Read errors', large.errors],
-  ].map(([what, value]) => [what, figure(value)]);
+  ].map(([what, value]) => [what, typeof value === 'string' ? value : figure(value)]);
   return {
     title: `Fleet: ${figure(large.targets)} targets on ${jvms.length} JVMs`,
     text: [table(['Figure', 'Value'], rows)],

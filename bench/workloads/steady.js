@@ -7,6 +7,8 @@ import { scaled } from './common.js';
 const DEFAULT_PERIOD_MILLIS = 60_000;
 /** A run that is this share of a period late has been missed. */
 const LATE_SHARE = 0.1;
+/** The steady time is also measured in this many parts, for the spread. */
+const STRETCHES = 6;
 
 export const periodOf = (options) =>
   Math.min(DEFAULT_PERIOD_MILLIS, scaled(DEFAULT_PERIOD_MILLIS, options, 6000));
@@ -32,6 +34,7 @@ export async function runSteadily(targets, { warm, steady }, options, cleanUp) {
     targets: targets.length,
     seconds: (steady * periodMillis) / 1000,
     cores: coresOf(samples),
+    coresByStretch: stretchesOf(samples).map(coresOf),
     peakRssBytes: all.at(-1).peakRssBytes,
     threads: most(column(all, 'threads')),
     descriptors: most(column(all, 'descriptors')),
@@ -39,6 +42,13 @@ export async function runSteadily(targets, { warm, steady }, options, cleanUp) {
     samples,
     log: service.stderr.slice(-3000),
   };
+}
+
+function stretchesOf(samples) {
+  const length = Math.floor((samples.length - 1) / STRETCHES);
+  return Array.from({ length: STRETCHES }, (_, index) =>
+    samples.slice(index * length, (index + 1) * length + 1),
+  );
 }
 
 /** Finds missed runs in what the receiver got, and believes jvmtap's own count only where that is higher. */
