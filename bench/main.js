@@ -28,7 +28,7 @@ function share(text) {
 const command = parseCommand(
   new Command('npm run bench --')
     .addArgument(new Argument('[workload...]', 'default: all').choices(Object.keys(WORKLOADS)))
-    .option('--tools <a,b>', 'for wide and far', toolList, TOOL_NAMES)
+    .option('--tools <a,b>', 'for wide; far runs only jvmtap and the baseline', toolList, TOOL_NAMES)
     .option('--rounds <n>', 'repeats the tools of wide, every other time in reverse', count, 1)
     .option('--warm <n>', 'passes before the measured ones', count)
     .option('--passes <n>', 'measured passes', count)
@@ -62,7 +62,8 @@ function verdictOf({ holds }) {
 const machine = describeMachine();
 const invocation = ['npm run bench --', ...process.argv.slice(2)].join(' ').replace(/ --$/, '');
 console.log(
-  `Measured with \`${invocation}\` on ${machine} Figures are medians, with the range in brackets.\n`,
+  `Measured with \`${invocation}\` on ${machine} Figures are medians, with the range in brackets.\n` +
+    'docs/performance.md explains the method and the terms.\n',
 );
 
 const results = {};
@@ -71,7 +72,7 @@ for (const name of command.args.length > 0 ? command.args : Object.keys(WORKLOAD
   const stolenShare = watchStolenShare();
   const { title, text, reaches } = (results[name] = await runWorkload(name));
   const rows = reaches.map((reach) => [reach.what, reach.goal, reach.measured, verdictOf(reach)]);
-  const verdicts = rows.length > 0 ? [table(['Reach', 'Goal', 'Measured', 'Holds'], rows)] : [];
+  const verdicts = rows.length > 0 ? [table(['What', 'Goal', 'Measured', 'Holds'], rows)] : [];
   const stolen = `The host took ${Math.round(stolenShare() * 100)}% of the busy time.`;
   console.log(`${[`### ${title}`, ...text, ...verdicts, stolen].join('\n\n')}\n`);
 }

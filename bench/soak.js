@@ -9,6 +9,7 @@ import { startLivelyTarget } from './support/target.js';
 import { CELL_RULE } from './tools/jvmtap.js';
 
 const JVMS = 3;
+const WARM_MINUTES = 10;
 const TARGET = { beans: 50, churn: 5, garbageKibPerSecond: 16_384 };
 const CLOCKS = { schedule: '2s', sampleEvery: '500ms' };
 const RULE = {
@@ -65,7 +66,7 @@ function takePoints() {
   }
 }
 
-progress(`soaking for ${options.minutes} minutes`);
+progress(`soaking for ${options.minutes} min`);
 const samples = await watch(service, lengthMillis, takePoints);
 await service.stop('SIGTERM');
 await Promise.all([sink, ...jvms].map((part) => part.stop()));
@@ -102,5 +103,9 @@ ${table(head, rows)}
 
 The receiver got ${figure(points)} points, and in the last stretch new beans from \
 ${followed} of ${JVMS} JVMs. jvmtap used ${figure(coresOf(samples) * 100)}% of a core.`);
+if (options.minutes < WARM_MINUTES)
+  console.log(
+    `A run under ${WARM_MINUTES} minutes is still warming up, so growth in it is no sign of a leak.`,
+  );
 progress(`raw results are in ${saveRaw('soak', { machine, options, results, series, log: service.stderr })}`);
 process.exitCode = followed === JVMS && results.every(({ verdict }) => verdict === 'flat') ? 0 : 1;

@@ -21,7 +21,9 @@ export function lastWordsOf({ stdout, stderr }) {
  * `isSingle`, the tool is stopped as soon as its sink has something. The other settings go to the tool.
  */
 export async function measure(tool, target, { warm, passes, isSingle = false, ...settings }) {
-  progress(`${tool.name}: ${warm} + ${passes} passes of ${target.values} values`);
+  progress(
+    `${tool.title ?? tool.name}: ${warm} passes to warm up and ${passes} measured, of ${target.values} values`,
+  );
   await target.send('reset');
   const seen = [];
   const launchedMillis = nowMillis();

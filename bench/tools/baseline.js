@@ -5,7 +5,7 @@ import { startJavaTool } from './java.js';
 
 export const baseline = {
   name: 'baseline',
-  title: `JDK ${JDKS[0].version} client, cached plan`,
+  title: `JDK ${JDKS[0].version} client, cached plan (baseline)`,
   async start(target, { restMillis = 50 }) {
     const sink = await startTcpSink(/^c(?<bean>\d+)\.A(?<attribute>\d) (?<value>\d+)$/);
     const args = [target.url, sink.port, restMillis].map(String);

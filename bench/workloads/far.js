@@ -50,7 +50,10 @@ export async function far(options, cleanUp) {
   const speedUp = (key) => theirs[key] / ours[key];
   return {
     title: `Far: ${figure(wideBeans(options))} beans, round trip measured at ${figure(roundTripMillis)} ms`,
-    text: [table([...head, 'From first connection, ms', 'Passes', 'Values delivered'], rows)],
+    text: [
+      table([...head, 'From first connection, ms', 'Passes', 'Values delivered'], rows),
+      '- Not run: the peers, which make more calls than the baseline and would take minutes a pass.',
+    ],
     reaches: [
       atLeast('Speed of a pass, against the baseline', speedUp('passMillis'), 50, '×'),
       atLeast(

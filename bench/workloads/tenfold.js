@@ -43,7 +43,7 @@ export async function tenfold(options, cleanUp) {
   const holdsOf = ({ raw }) => Object.values(raw.longestHolds).map((holds) => holds[0]?.millis ?? NaN);
   const head = [
     ...['Points', 'Pass, ms', 'Whole cycle, ms', 'CPU a cycle, ms', 'Peak RSS, MB'],
-    ...['Longest hold at start, ms', 'In the first run', 'In later runs', 'Values delivered'],
+    ...['Hold at start, ms', 'Hold in first run, ms', 'Hold later, ms', 'Values delivered'],
   ];
   const rows = [small, large].map((result) => [
     figure(result.raw.values),

@@ -31,6 +31,7 @@ export async function wide(options, cleanUp) {
   const flags = [];
   for (const tool of tools.filter(({ coordinates }) => coordinates)) {
     await unlessFailed(tool, async () => {
+      progress(`resolving ${tool.title}`);
       const classpath = await mavenClasspath(tool.coordinates, {
         transitive: Array.isArray(tool.coordinates),
       });

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { decodeText } from '../support/decode.js';
-import { runPaced } from '../support/pace.js';
+import { runPaced, type Steps } from '../support/pace.js';
 import { readLimited, shortPath } from './files.js';
 import type { Place } from './place.js';
 import { substitute, type Environment } from './substitute.js';
@@ -77,7 +77,7 @@ function readNoted(file: string, files: Set<string> | undefined): Buffer {
   return readLimited(absolute);
 }
 
-function parsingSteps(bytes: Uint8Array, file: string): Generator<void, Tree> {
+function parsingSteps(bytes: Uint8Array, file: string): Steps<Tree> {
   const name = shortPath(file);
   return parseYaml(decodeText(bytes, name), name, path.dirname(file));
 }

@@ -52,7 +52,7 @@ for (const connector of ['jrmp', 'jdk']) {
       const connection = await connect(t, { url: jvm.url, connector, timeout: SHORT });
       await readLimit(connection);
       await jvm.freeze();
-      await assert.rejects(readLimit(connection), { type: 'timeout' });
+      await assert.rejects(readLimit(connection), { type: 'timeout', message: /^(?!.*JMX port).*no answer/ });
       await connection.close();
       jvm.child.kill('SIGCONT');
       if (connector === 'jdk') return;

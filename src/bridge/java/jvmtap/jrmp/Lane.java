@@ -43,6 +43,8 @@ final class Lane {
 
   private final Target target;
   private Endpoint endpoint;
+  /** Whether a JVM has shaken hands at this endpoint, so that the port is not in doubt. */
+  private boolean isProven;
   private volatile Socket socket;
   private volatile boolean isAborted;
   private Input in;
@@ -52,6 +54,7 @@ final class Lane {
   Lane(Target target, Endpoint endpoint) {
     this.target = target;
     this.endpoint = endpoint;
+    isProven = endpoint != null;
   }
 
   Endpoint endpoint() {
@@ -59,8 +62,10 @@ final class Lane {
   }
 
   void moveTo(Endpoint other) {
-    if (!other.equals(endpoint)) drop();
+    if (other.equals(endpoint)) return;
+    drop();
     endpoint = other;
+    isProven = false;
   }
 
   /** Connects and shakes hands, unless that is done. */
@@ -77,6 +82,7 @@ final class Lane {
       in.text(in.unsignedShort());
       in.int32();
       out.write(OUR_ADDRESS);
+      isProven = true;
     } catch (IOException e) {
       drop();
       throw handshakeFailure(e, deadline.hasPassed());
@@ -240,6 +246,7 @@ final class Lane {
   private Failure handshakeFailure(IOException cause, boolean timedOut) {
     if (timedOut) {
       String limit = Deadline.describe(target.timeoutMillis());
+      if (isProven) return new Failure(Failure.Type.TIMEOUT, "the JVM gave no answer in " + limit + "; it may be frozen");
       return new Failure(
           Failure.Type.TIMEOUT, endpoint + " took the connection but gave no answer in " + limit
               + "; the JVM may be frozen, or this is not its JMX port");
