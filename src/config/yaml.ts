@@ -1,6 +1,7 @@
 // YAML 1.2, and so JSON, to a Tree.
 import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, Parser } from 'yaml';
 import type { CST, ErrorCode, ParsedNode, Scalar, YAMLMap } from 'yaml';
+import type { Steps } from '../support/pace.js';
 import { errorAt, MOST_DEPTH, type Spot, type Tree } from './tree.js';
 
 const MOST_VALUES = 1_000_000;
@@ -31,7 +32,7 @@ interface Converted {
 }
 
 /** Yields wherever the caller may let other work run. @throws UsageError with `name` and the line. */
-export function* parseYaml(text: string, name: string, folder: string): Generator<void, Tree> {
+export function* parseYaml(text: string, name: string, folder: string): Steps<Tree> {
   const lines = new LineCounter();
   const spotAt = (offset: number): Spot => ({ label: `${name}:${lines.linePos(offset).line}`, folder });
   // Duplicate keys are found below: the library's check is quadratic.
@@ -64,11 +65,7 @@ function causeAt(text: string, offset: number): string | undefined {
   return /(^|\s)\/[/*]/.test(line) ? SLASH_COMMENT : undefined;
 }
 
-function* tokensOf(
-  text: string,
-  lines: LineCounter,
-  spotAt: (offset: number) => Spot,
-): Generator<void, CST.Token[]> {
+function* tokensOf(text: string, lines: LineCounter, spotAt: (offset: number) => Spot): Steps<CST.Token[]> {
   const parser = new Parser(lines.addNewLine);
   const tokens: CST.Token[] = [];
   let lexemes = 0;
