@@ -61,7 +61,10 @@ export class BoundBeans {
     const present = new Map<string, ObjectName>();
     const found = this.#queries.length > 0 ? await connection.search(this.#queries) : [];
     await forEachInTurns(found, (name) => present.set(name.canonical, name));
-    await forEachInTurns(this.#entries.keys(), (canonical) => present.has(canonical) || this.#drop(canonical));
+    await forEachInTurns(
+      this.#entries.keys(),
+      (canonical) => present.has(canonical) || this.#drop(canonical),
+    );
 
     const due: string[] = [];
     await forEachInTurns(present, ([canonical, name]) => {

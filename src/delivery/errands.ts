@@ -9,7 +9,9 @@ type Errand<T> = (file: FileHandle | undefined) => Promise<T>;
  * One by one, each would take three turns of the event loop, and a busy loop would slow delivery to a crawl.
  */
 export class Errands {
-  #next: { readonly errands: Errand<unknown>[]; readonly done: Promise<PromiseSettledResult<unknown>[]> } | undefined;
+  #next:
+    | { readonly errands: Errand<unknown>[]; readonly done: Promise<PromiseSettledResult<unknown>[]> }
+    | undefined;
 
   /** While `fileOf` gives nothing, errands get no handle. */
   constructor(
@@ -19,7 +21,10 @@ export class Errands {
   ) {}
 
   async run<T>(errand: Errand<T>): Promise<T> {
-    const { errands, done } = (this.#next ??= { errands: [], done: this.turns.run(() => this.#runWaiting()) });
+    const { errands, done } = (this.#next ??= {
+      errands: [],
+      done: this.turns.run(() => this.#runWaiting()),
+    });
     const place = errands.push(errand) - 1;
     const result = (await done)[place] as PromiseSettledResult<T>;
     if (result.status === 'rejected') throw result.reason;

@@ -93,7 +93,8 @@ function slice(
 }
 
 const descriptorBytes = memoized(
-  ({ name, description, unit }: MetricDescriptor) => OVERHEAD_BYTES.metric + Buffer.byteLength(name + description + unit),
+  ({ name, description, unit }: MetricDescriptor) =>
+    OVERHEAD_BYTES.metric + Buffer.byteLength(name + description + unit),
 );
 
 const attributesBytes = memoized((attributes: Attributes): number => {

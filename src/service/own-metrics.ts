@@ -104,5 +104,11 @@ export function ownMetric(
 }
 
 const descriptorOf = memoized(
-  ({ name, description, unit, type, valueType }: MetricDeclaration): MetricDescriptor => ({ name, description, unit, type, valueType }),
+  ({ name, description, unit, type, valueType }: MetricDeclaration): MetricDescriptor => ({
+    name,
+    description,
+    unit,
+    type,
+    valueType,
+  }),
 );

@@ -8,7 +8,8 @@ export async function openOtlpSender(settings: OtlpSettings, clock: Clock): Prom
   await inOwnTurn(() => import('./proto.js'));
   await inOwnTurn(() => import('@opentelemetry/resources'));
   await inOwnTurn(() => import('@opentelemetry/otlp-transformer'));
-  if (settings.protocol !== 'grpc') return new (await inOwnTurn(() => import('./http.js'))).HttpSender(settings, clock);
+  if (settings.protocol !== 'grpc')
+    return new (await inOwnTurn(() => import('./http.js'))).HttpSender(settings, clock);
   await inOwnTurn(() => import('@grpc/grpc-js'));
   return new (await inOwnTurn(() => import('./grpc.js'))).GrpcSender(settings, clock);
 }
