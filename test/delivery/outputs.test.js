@@ -195,14 +195,15 @@ test('a size refusal halves the requests, and that is remembered', async (t) => 
   const { sink, outputs, status, drained } = await setUp(t);
   sink.respond = ({ bytes }) =>
     bytes > 65_536 ? { code: 'RESOURCE_EXHAUSTED', message: 'received message larger than max' } : undefined;
-  await outputs.push(windowOf(1, { points: 5000 }));
+  // Enough points for the requests to grow past the receiver's limit.
+  await outputs.push(windowOf(1, { points: 15_000 }));
   await drained();
   const refusals = sink.attempts.length - sink.requests.length;
-  await outputs.push(windowOf(2, { points: 5000 }));
+  await outputs.push(windowOf(2, { points: 15_000 }));
   await drained();
   assert.ok(refusals > 0 && refusals <= 3);
   assert.equal(sink.attempts.length - sink.requests.length, refusals);
-  assert.deepEqual([sink.points.length, status().pointsDropped], [10_000, {}]);
+  assert.deepEqual([sink.points.length, status().pointsDropped], [30_000, {}]);
 });
 
 test("a point beyond the receiver's limit costs only itself", async (t) => {
