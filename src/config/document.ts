@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { decodeText } from '../support/decode.js';
-import { runPaced, type Steps } from '../support/pace.js';
+import { runAtOnce, runPaced, type Steps } from '../support/pace.js';
 import { readLimited, shortPath } from './files.js';
 import type { Place } from './place.js';
 import { substitute, type Environment } from './substitute.js';
@@ -46,11 +46,7 @@ export function readTree(file: string, files?: Set<string>, isPlainText?: PlainT
 }
 
 export function parseTree(bytes: Uint8Array, file: string): Tree {
-  const steps = parsingSteps(bytes, file);
-  for (;;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-  }
+  return runAtOnce(parsingSteps(bytes, file));
 }
 
 /** For a reload, which runs beside collection: the event loop gets turns. */

@@ -1,5 +1,6 @@
 // Turns totals into their growth. This happens before the queue, so that a retry or a replay sends the very same
 // points, and a dropped window loses its own growth instead of adding it to the next.
+import { labelKeyOf } from '../model/labels.js';
 import type { Attributes, Batch, HistogramValue, Metric } from '../model/metric.js';
 import { runPaced, type Steps, STRIDE } from '../support/pace.js';
 import type { Parcel } from '../outputs/sender.js';
@@ -94,7 +95,7 @@ function* convertMetric(metric: Metric, batch: Batch, job: Job): Steps<Metric> {
       window: job.windows,
       isCountedHere,
     };
-    const key = keyOf(labels);
+    const key = labelKeyOf(labels);
     const growth = growthOf(totals.get(key), now, job.completeSinceMillis);
     totals.set(key, now);
     if (!growth) continue;
@@ -138,15 +139,4 @@ function subtract(now: HistogramValue, before: HistogramValue): HistogramValue {
     min: wasEmpty || now.min < before.min ? now.min : NaN,
     max: wasEmpty || now.max > before.max ? now.max : NaN,
   };
-}
-
-const keys = new WeakMap<Attributes, string>();
-
-function keyOf(labels: Attributes): string {
-  let key = keys.get(labels);
-  if (key === undefined) {
-    key = JSON.stringify(Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1)));
-    keys.set(labels, key);
-  }
-  return key;
 }

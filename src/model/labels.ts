@@ -1,3 +1,4 @@
+import { memoized } from '../support/memoized.js';
 import { Shared } from '../support/shared.js';
 import type { Attributes } from './metric.js';
 
@@ -9,3 +10,8 @@ export function sharedLabels(labels: Attributes): Attributes {
   // A copy, since text cut from a reply would keep all of that reply in memory.
   return known.get(key, () => JSON.parse(key) as Attributes);
 }
+
+/** Equal for equal labels, in whatever order they were given. */
+export const labelKeyOf = memoized((labels: Attributes): string =>
+  JSON.stringify(Object.entries(labels).sort(([a], [b]) => (a < b ? -1 : 1))),
+);

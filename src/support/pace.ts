@@ -38,6 +38,14 @@ export async function runPaced<T>(steps: Steps<T>): Promise<T> {
   }
 }
 
+/** Runs the work to its end, without giving way. */
+export function runAtOnce<T>(steps: Steps<T>): T {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
 /** Visits every item, giving way whenever the slice is spent. */
 export function forEachInTurns<T>(items: Iterable<T>, visit: (item: T) => void): Promise<void> {
   return runPaced(visiting(items, visit));

@@ -1,6 +1,6 @@
+import { labelKeyOf } from '../model/labels.js';
 import type { Attributes, Metric } from '../model/metric.js';
 import type { Clock } from '../support/clock.js';
-import { memoized } from '../support/memoized.js';
 import type { Notices } from '../support/notices.js';
 import { type Steps, STRIDE } from '../support/pace.js';
 import { Cell, type CellHost } from './cell.js';
@@ -24,10 +24,6 @@ export interface SeriesBudget {
 export function seriesBudget(limit: number): SeriesBudget {
   return { limit, used: 0, dropped: { series_limit: 0, clash: 0 } };
 }
-
-const labelKeyOf = memoized((attributes: Attributes): string =>
-  JSON.stringify(Object.entries(attributes).sort(([a], [b]) => (a < b ? -1 : 1))),
-);
 
 function weightOf(cell: Cell): number {
   return 1 + (cell.descriptor.rollup?.length ?? 0);

@@ -3,11 +3,11 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { Deltas } from '../../dist/delivery/delta.js';
 import { Notices } from '../../dist/support/notices.js';
+import { runAtOnce } from '../../dist/support/pace.js';
 import { seriesBudget, Window } from '../../dist/window/window.js';
 import { descriptor, EPOCH, windowOf } from '../support/batches.js';
 import { VirtualClock } from '../support/clock.js';
 import { recordingLogger } from '../support/log.js';
-import { finish } from '../support/steps.js';
 import { numbers, open, sinkFor } from './setup.js';
 
 const LONG_AGO = EPOCH - 86_400_000;
@@ -137,7 +137,7 @@ test('a reload causes no spike for a target that shows no JVM start time', async
       clock.freeze(60_000);
       window.beginPass('run');
       counter.set(value);
-      const metrics = finish(window.closing(clock.now(), true));
+      const metrics = runAtOnce(window.closing(clock.now(), true));
       const parcel = await deltas.convert({
         ...windowOf(1, { metrics }),
         startMillis,

@@ -2,11 +2,11 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { Notices } from '../../dist/support/notices.js';
+import { runAtOnce } from '../../dist/support/pace.js';
 import { seriesBudget, Window } from '../../dist/window/window.js';
 import { VirtualClock } from '../support/clock.js';
 import { pointsOf } from '../support/harness.js';
 import { recordingLogger } from '../support/log.js';
-import { finish } from '../support/steps.js';
 
 const SEED = { seed: 20_301, numRuns: 300 };
 const ALL = ['min', 'avg', 'max'];
@@ -20,11 +20,11 @@ function setUp({ limit = 10_000, jvmAgeMillis = 5000 } = {}) {
     clock.freeze(seconds * 1000);
     window.beginPass(kind);
     work();
-    finish(window.endingPass());
+    runAtOnce(window.endingPass());
   };
   const run = (work, { alive = true, seconds } = {}) => {
     pass('run', work, seconds);
-    return pointsOf({ metrics: finish(window.closing(clock.now(), alive)) });
+    return pointsOf({ metrics: runAtOnce(window.closing(clock.now(), alive)) });
   };
   const series = (descriptor, labels = {}, origin = 'bean') => window.series(descriptor, labels, origin);
   return {

@@ -4,11 +4,11 @@ import { test } from 'node:test';
 import { BUILT_IN_COLLECTORS } from '../../../dist/jvm/index.js';
 import { Failure } from '../../../dist/sources/failure.js';
 import { Notices } from '../../../dist/support/notices.js';
+import { runAtOnce } from '../../../dist/support/pace.js';
 import { seriesBudget, Window } from '../../../dist/window/window.js';
 import { VirtualClock } from '../../support/clock.js';
 import { pointsOf } from '../../support/harness.js';
 import { recordingLogger } from '../../support/log.js';
-import { finish } from '../../support/steps.js';
 
 const summary = (...labels) =>
   `Total: reserved=9KB, committed=4KB\n${labels.map((label) => `-  ${label} (reserved=3KB, committed=2KB)\n`).join('')}`;
@@ -34,8 +34,8 @@ function startNmt(reply) {
   async function pass(kind) {
     window.beginPass(kind);
     await tap.afterRead({ kind, connection, invoked: new Map(), monotonicMillis: 0 });
-    finish(window.endingPass());
-    return kind === 'run' && pointsOf({ metrics: finish(window.closing(0, true)) });
+    runAtOnce(window.endingPass());
+    return kind === 'run' && pointsOf({ metrics: runAtOnce(window.closing(0, true)) });
   }
   return { logger, errors, scales, tap, pass };
 }

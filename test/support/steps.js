@@ -1,7 +1,0 @@
-/** Runs interruptible work to its end at once. */
-export function finish(steps) {
-  for (;;) {
-    const { done, value } = steps.next();
-    if (done) return value;
-  }
-}
